@@ -1,0 +1,1 @@
+"""Files: RSF, SEG-Y, SU, raw arrays and the public data sets."""

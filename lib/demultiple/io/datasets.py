@@ -1,0 +1,104 @@
+"""Public data: what there is, where it lies on this machine, and how to download it."""
+
+import hashlib
+import os
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from demultiple.errors import InputError, suggestion
+from demultiple.runtime import note
+
+__all__ = ["find"]
+
+
+@dataclass(frozen=True)
+class PublicFile:
+    name: str
+    sha256: str
+    url: str
+    what: str
+    credit: str
+    terms: str
+
+
+@cache
+def catalogue() -> dict[str, PublicFile]:
+    sets = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))["set"]
+    return {
+        file["name"]: PublicFile(
+            **file, what=set_["what"], credit=set_["credit"], terms=set_["terms"]
+        )
+        for set_ in sets
+        for file in set_["file"]
+    }
+
+
+def download_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "demultiple")
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def find(name: str, sha256: str | None = None) -> Path:
+    """Return a file from under DEMULTIPLE_DATA, else from the downloads. Opens no connection.
+
+    A file in the catalogue must have the catalogue's checksum, unless `sha256` gives another.
+    """
+    known = catalogue().get(name)
+    sha256 = sha256 or (known.sha256 if known else None)
+    folders = [Path(data)] if (data := os.environ.get("DEMULTIPLE_DATA")) else []
+    namesakes = []
+    for folder in [*folders, download_folder()]:
+        for parent, _, names in sorted(os.walk(folder, followlinks=True)):
+            if name in names:
+                namesakes.append(path := Path(parent, name).absolute())
+                if sha256 in (None, checksum(path)):
+                    return path
+    if namesakes:
+        cause = f"{namesakes[0]} is not the expected {name}: its checksum differs."
+    else:
+        places = f"under DEMULTIPLE_DATA={data} or " if data else ""
+        cause = f"{name} is not {places}in {download_folder()}."
+    by_hand = "into a folder that the environment variable DEMULTIPLE_DATA names."
+    if known:
+        raise InputError(cause, f"Run `./reproduce fetch`, or download {known.url} {by_hand}")
+    raise InputError(cause, f"Put the file {by_hand}")
+
+
+def fetch(names: Sequence[str] = ()) -> list[Path]:
+    """Note the terms of the named files, or of all, and download those that are not here."""
+    for name in sorted(set(names) - catalogue().keys()):
+        raise InputError(
+            f"{name} is not a known public file.",
+            f"{suggestion(name, catalogue())}They are {', '.join(catalogue())}.",
+        )
+    paths = []
+    for file in (catalogue()[name] for name in names or catalogue()):
+        note(f"{file.name}: {file.what}. Credit: {file.credit}. Terms: {file.terms}")
+        try:
+            paths.append(find(file.name))
+        except InputError:
+            paths.append(download(file))
+    return paths
+
+
+def download(file: PublicFile) -> Path:
+    """Download into `download_folder`. The file appears only once its checksum is right."""
+    import pooch
+
+    pooch.get_logger().setLevel("WARNING")
+    folder = download_folder()
+    try:
+        return Path(pooch.retrieve(file.url, f"sha256:{file.sha256}", file.name, folder))
+    except (OSError, ValueError) as error:
+        reason = "its checksum is wrong" if type(error) is ValueError else type(error).__name__
+        raise InputError(
+            f"Could not download {file.url} ({reason}).",
+            f"Try again, or save it by hand as {folder / file.name}.",
+        ) from None

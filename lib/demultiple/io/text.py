@@ -1,0 +1,61 @@
+"""Text as users' editors save it, and the `key=value` words in it."""
+
+import codecs
+import re
+from pathlib import Path
+
+from demultiple.errors import InputError
+
+__all__: list[str] = []
+
+_KEY_VALUE = re.compile(
+    r"""(?<!\S)(?:\#.*|([\w-]+)=("[^"]*"(?!\S)|'[^']*'(?!\S)|\S*)|"[^"]*"(?!\S))"""
+)
+# Madagascar's `put` writes a label of several words with no quotes, alone on its line.
+_UNQUOTED_WORDS = re.compile(r"""\s*(label\d?|unit\d?|title|in)=([^\s"'=#][^=#]*?)\s*""")
+
+
+def is_utf16(raw: bytes) -> bool:
+    return raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+
+
+def decode(raw: bytes) -> str:
+    """Decode UTF-8, UTF-16 with its mark, or else Windows-1252. Lines end in LF."""
+    try:
+        text = raw.decode("utf-16" if is_utf16(raw) else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    return re.sub("\r\n?", "\n", text)
+
+
+def read_text(path: Path) -> str:
+    return decode(path.read_bytes())
+
+
+def key_values(text: str) -> dict[str, str]:
+    """Collect `key=value` words. Later keys override earlier ones, and `#` starts a comment."""
+    found = {}
+    for line in text.split("\n"):
+        if words := _UNQUOTED_WORDS.fullmatch(line):
+            found[words[1]] = words[2]
+            continue
+        for key, value in _KEY_VALUE.findall(line):
+            if key:
+                found[key] = unquote(value)
+    return found
+
+
+def parameters(text: str, name: str) -> dict[str, str]:
+    """Read a parameter file. Unlike a header, it may hold nothing but keys and comments."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if not _UNQUOTED_WORDS.fullmatch(line) and _KEY_VALUE.sub("", line).strip():
+            raise InputError(
+                f"Line {number} of {name} is not made of key=value words: {line.strip()[:60]!r}.",
+                "Put no spaces around =, quote values that hold spaces, and start comments with #.",
+            )
+    return key_values(text)
+
+
+def unquote(value: str) -> str:
+    quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "\"'"
+    return value[1:-1] if quoted else value

@@ -1,0 +1,116 @@
+"""Sums, products and gains."""
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal, TypeVar
+
+import numpy as np
+
+from demultiple.cube import Array, Axis
+from demultiple.errors import InputError
+from demultiple.ops.arrangement import samples_up_to
+from demultiple.stream import Stream, block_ranges, floating
+
+__all__ = ["combine", "gain", "normalise", "stack"]
+
+Value = TypeVar("Value")
+Reduction = Literal["sum", "mean", "rms", "min", "max", "prod"]
+
+
+def entry(values: Sequence[Value], index: int) -> Value:
+    """Index a list of settings in Madagascar's way: a short one repeats its last."""
+    return values[min(index, len(values) - 1)]
+
+
+def prepared(terms: Sequence[Stream], steps: Mapping[str, Sequence[float]]) -> list[Stream]:
+    """Apply steps to each term. `add` and `scale` list a number a term, functions a yes or no."""
+    for name, values in steps.items():
+        if len(values) > len(terms):
+            raise InputError(
+                f"{name}= has {len(values)} entries for {len(terms)} cubes.",
+                "Give one entry a cube, and check that no file is left out.",
+            )
+
+    def apply(index: int, block: Array) -> Array:
+        with np.errstate(all="ignore"):
+            for name, values in steps.items():
+                value = entry(values, index)
+                if name in ("add", "scale"):
+                    block = block + value if name == "add" else block * value
+                elif value:
+                    block = getattr(np, name)(block)
+        return block
+
+    return [term.map(functools.partial(apply, index)) for index, term in enumerate(terms)]
+
+
+def combine(terms: Sequence[Stream], operation: Literal["add", "product", "divide"]) -> Stream:
+    """Combine cubes sample by sample. A division by zero leaves the dividend as it is."""
+    for term in terms:
+        term.require_shape_of(terms[0])
+
+    def apply(left: Array, right: Array) -> Array:
+        if operation == "divide":
+            return left / np.where(right == 0, 1, right)
+        return left + right if operation == "add" else left * right
+
+    blocks = zip(*(term.blocks() for term in terms), strict=True)
+    dtype = floating(*(term.dtype for term in terms))
+    return terms[0].like((functools.reduce(apply, each) for each in blocks), dtype=dtype)
+
+
+def normalise(data: Stream, ndim: int, percentile: float = 100.0) -> Stream:
+    """Divide each trace (`ndim=1`), gather (2), ... by a percentile of its magnitudes."""
+    if not 0 < percentile <= 100:
+        raise InputError(f"pclip={percentile:g} is not a percentile.", "Keep it within 0..100.")
+
+    def divide(block: Array) -> Array:
+        flat = block.reshape(len(block), -1)
+        level = np.percentile(np.abs(flat), percentile, axis=1, keepdims=True)
+        return flat / np.where(level > 0, level, 1)
+
+    return data.map(divide, ndim)
+
+
+def gain(data: Stream, powers: Mapping[int, float]) -> Stream:
+    """Multiply by powers of the coordinates. Where a power has no real value, the gain is zero.
+
+    As in Madagascar, each sample takes the coordinate of the next, so that time 0 is not lost.
+    """
+    with np.errstate(all="ignore"):
+        gains = {n: (data.axis(n).coordinates + data.axis(n).d) ** p for n, p in powers.items()}
+    gains = {n: np.nan_to_num(values, posinf=0, neginf=0) for n, values in gains.items()}
+
+    def blocks() -> Iterator[Array]:
+        for block, indices in data.numbered_traces():
+            yield functools.reduce(
+                np.multiply, (values[indices.get(n, 0)] for n, values in gains.items()), block
+            )
+
+    return data.like(blocks(), dtype=floating(data.dtype))
+
+
+def stack(data: Stream, number: int, how: Reduction = "mean") -> Stream:
+    """Reduce along an axis. The mean and the RMS count only samples that are not zero."""
+    if how not in ("sum", "mean", "prod"):
+        data.require_real()
+    n, slab = data.axis(number).n, samples_up_to(data, number - 1)
+    reducers: dict[str, np.ufunc] = {"min": np.minimum, "max": np.maximum, "prod": np.multiply}
+    reducer = reducers.get(how, np.add)
+
+    def blocks() -> Iterator[Array]:
+        for rows in block_ranges(data.size // (n * slab), n * slab):
+            total, fold = None, np.zeros((len(rows), slab))
+            for layers in block_ranges(n, len(rows) * slab):
+                block = data.read(len(rows) * len(layers) * slab).reshape(len(rows), -1, slab)
+                block = block.astype(np.result_type(block, float))
+                fold += np.count_nonzero(block, axis=1)
+                part = reducer.reduce(block**2 if how == "rms" else block, axis=1)
+                total = part if total is None else reducer(total, part)
+            assert total is not None
+            if how in ("mean", "rms"):
+                total /= np.maximum(fold, 1)
+            yield np.sqrt(total) if how == "rms" else total
+
+    axes = [axis for i, axis in enumerate(data.axes, 1) if i != number]
+    return data.like(blocks(), axes or [Axis()], floating(data.dtype))

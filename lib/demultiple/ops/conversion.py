@@ -1,0 +1,44 @@
+"""Changing the type of a cube's samples."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from demultiple.cube import Array
+from demultiple.errors import InputError
+from demultiple.stream import Stream
+
+__all__ = ["as_type"]
+
+
+def as_type(data: Stream, dtype: DTypeLike, truncate: bool = False) -> Stream:
+    """Convert samples. Complex ones become, or are made from, pairs of reals along axis 1."""
+    target, first = np.dtype(dtype), data.axis(1)
+    if data.dtype.kind == "c" and target.kind != "c":
+        pairs = (block.view(block.real.dtype) for block in data.blocks())
+        data = data.like(pairs, data.axes_with({1: replace(first, n=2 * first.n)}), np.float32)
+    elif data.dtype.kind != "c" and target.kind == "c":
+        if first.n % 2:
+            raise InputError(
+                f"{data.name} has n1={first.n}, which is not a number of pairs.",
+                "To give real samples an imaginary part of zero, use `demultiple math type=complex`.",
+            )
+        joined = (block.astype(np.float32).view(np.complex64) for block in data.blocks())
+        return data.like(joined, data.axes_with({1: replace(first, n=first.n // 2)}), target)
+    if target.kind not in "iu":
+        return data.like(data.blocks(), dtype=target)
+
+    def whole(block: Array) -> Array:
+        if block.dtype.kind == "f":
+            block = np.trunc(block.astype(float) + (0 if truncate else np.copysign(0.5, block)))
+        limits = np.iinfo(target)
+        if not (limits.min <= block.min() and block.max() <= limits.max):
+            raise InputError(
+                f"{data.name} has values from {block.min():g} to {block.max():g}, but this type "
+                f"holds {limits.min} to {limits.max}.",
+                "Scale or clip the samples first.",
+            )
+        return block
+
+    return data.like(map(whole, data.blocks()), dtype=target)

@@ -1,0 +1,65 @@
+"""Help texts, written from the programs' docstrings and signatures."""
+
+import ast
+import itertools
+import textwrap
+from pathlib import Path
+
+from demultiple.program.keys import Key, type_name
+from demultiple.program.registry import programs
+from demultiple.program.run import Program
+
+__all__: list[str] = []
+
+WIDTH = 100
+
+
+def summary(path: Path) -> str:
+    """Return the first line of a file's docstring, without importing the file."""
+    return (ast.get_docstring(ast.parse(path.read_bytes())) or "").partition("\n")[0]
+
+
+def overview() -> str:
+    lines = ["Usage: demultiple NAME key=value ... < in.rsf > out.rsf"]
+    for group, members in itertools.groupby(programs().items(), lambda item: item[1].parent):
+        lines += ["", summary(group / "__init__.py")]
+        lines += [f"  {name:<14}{summary(path)}" for name, path in members]
+    return "\n".join([*lines, "", "`demultiple NAME --help` explains one program."])
+
+
+def help_text(name: str, program: Program) -> str:
+    description, _, example = program.doc.partition("\nExample:")
+    lines = [f"demultiple {name}: {description.strip()}"]
+    keys = [key for key in program.keys if key.role != "stdin"]
+    if keys:
+        lines += ["", "Keys:"]
+    for key in keys:
+        lines.append(f"    {_usage(key)}")
+        indent = " " * 8
+        lines += textwrap.wrap(
+            key.description + _default(key), WIDTH, initial_indent=indent, subsequent_indent=indent
+        )
+    if example:
+        lines += ["", f"Example:{example}"]
+    return "\n".join(lines)
+
+
+def _usage(key: Key) -> str:
+    return {
+        "key": f"{key.name}={type_name(key.type)}",
+        "per-axis": f"{key.name}#={type_name(key.type)}   (# is an axis number)",
+        "argument": key.name.upper(),
+        "arguments": f"{key.name.upper()}...",
+        "other keys": "NAME=VALUE",
+    }[key.role]
+
+
+def _default(key: Key) -> str:
+    if key.required:
+        return " (required)"
+    if key.role != "key" or key.default in (None, "", ()):
+        return ""
+    if isinstance(key.default, bool):
+        return f" (default {'y' if key.default else 'n'})"
+    parts = key.default if isinstance(key.default, tuple | list) else [key.default]
+    return f" (default {','.join(f'{p:g}' if isinstance(p, float) else str(p) for p in parts)})"

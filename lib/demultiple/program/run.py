@@ -1,0 +1,122 @@
+"""Running a program: words in, one call, result out."""
+
+from __future__ import annotations
+
+import inspect
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from typing import Any
+
+from demultiple.cube import MAX_AXES, Cube
+from demultiple.errors import InputError, suggestion
+from demultiple.io import files, rsf
+from demultiple.program.keys import Key, convert, keys_of, type_name, ungrouped
+from demultiple.program.words import split_words
+from demultiple.stream import Stream
+
+__all__: list[str] = []
+
+
+class Program:
+    """A function that can also be run on the words of a command line."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+        self.keys = ungrouped(keys_of(function))
+        self.doc = inspect.cleandoc(function.__globals__.get("__doc__") or function.__doc__ or "")
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+    def run(self, words: Sequence[str]) -> None:
+        given, arguments = split_words(words)
+        if given.pop("--out", None):  # Madagascar's way to ask for a packed file
+            os.environ.pop("DATAPATH", None)
+        self._check(given, arguments)
+        with ExitStack() as pending:
+            # Standard input is read last, so that a bad key is reported without waiting for it.
+            ordered = sorted(keys_of(self.function), key=lambda key: key.role == "stdin")
+            values = {key.name: self._value(key, given, arguments, pending) for key in ordered}
+            bound = inspect.signature(self.function).bind_partial()
+            bound.arguments.update(values)
+            _emit(self.function(*bound.args, **bound.kwargs))
+
+    def _names(self) -> list[str]:
+        per_axis = [key.name for key in self.keys if key.role == "per-axis"]
+        return [key.name for key in self.keys if key.role == "key"] + [
+            f"{name}{axis}" for name in per_axis for axis in range(1, MAX_AXES + 1)
+        ]
+
+    def _check(self, given: dict[str, str], arguments: list[str]) -> None:
+        roles, names = [key.role for key in self.keys], self._names()
+        for name in given:
+            if name not in names and "other keys" not in roles:
+                raise InputError(
+                    f"There is no key {name}=.",
+                    suggestion(f"{name}=", (f"{known}=" for known in names))
+                    + "--help lists the keys.",
+                )
+        wanted = [key for key in self.keys if key.role == "argument"]
+        for word in arguments[len(wanted) :]:
+            if "arguments" not in roles or re.match("--?[a-z]", word):
+                raise InputError(
+                    f"{word!r} is not of the form key=value.",
+                    "Put no spaces around =, quote values that hold spaces, and give input with <.",
+                )
+        for key in wanted[len(arguments) :]:
+            raise InputError(
+                f"{key.name.upper()} is missing.", f"Give {key.description}; see --help."
+            )
+        for key in self.keys:
+            if key.role == "key" and key.required and key.name not in given:
+                raise InputError(
+                    f"{key.name}= is missing.",
+                    f"Give {key.name}={type_name(key.type)}: {key.description}.",
+                )
+
+    def _value(
+        self, key: Key, given: dict[str, str], arguments: list[str], pending: ExitStack
+    ) -> Any:
+        def converted(name: str, text: str) -> Any:
+            return convert(name, text, key.type, pending)
+
+        positional = [other for other in self.keys if other.role == "argument"]
+        match key.role:
+            case "stdin":
+                return rsf.open_stdin().load() if key.type is Cube else rsf.open_stdin()
+            case "group":
+                fields = keys_of(key.type)
+                return key.type(
+                    **{f.name: self._value(f, given, arguments, pending) for f in fields}
+                )
+            case "argument":
+                return converted(key.name, arguments[positional.index(key)])
+            case "arguments":
+                return tuple(converted(key.name, word) for word in arguments[len(positional) :])
+            case "other keys":
+                known = self._names()
+                return {k: converted(k, text) for k, text in given.items() if k not in known}
+            case "per-axis":
+                names = {axis: f"{key.name}{axis}" for axis in range(1, MAX_AXES + 1)}
+                return {axis: converted(k, given[k]) for axis, k in names.items() if k in given}
+            case _:
+                return converted(key.name, given[key.name]) if key.name in given else key.default
+
+
+def program(function: Callable[..., Any]) -> Program:
+    """Mark `main` in a file M<name>.py as the program `name`."""
+    return Program(function)
+
+
+def _emit(result: Cube | Stream | bytes | str | None) -> None:
+    if isinstance(result, Cube | Stream):
+        rsf.write(None, result)
+    elif isinstance(result, bytes):
+        with files.standard_output() as file:
+            file.write(result)
+    elif result is not None:
+        print(result)
+        sys.stdout.flush()

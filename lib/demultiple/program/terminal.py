@@ -1,0 +1,69 @@
+"""What a running program shows on stderr: notes, progress and errors."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from demultiple import runtime
+from demultiple.errors import InputError
+
+__all__: list[str] = []
+
+BAD_INPUT = 2
+
+
+def guarded(name: str, work: Callable[[], object]) -> int:
+    """Do a program's work and return its exit status. Bad input gives one message."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter(name.replace("%", "%%") + ": %(message)s"))
+    runtime.log.addHandler(handler)
+    if sys.stderr.isatty():
+        runtime.progress_display = _progress_bar
+    # As an exception, termination unwinds the stack, and scratch files are removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        work()
+    except InputError as error:
+        message = str(error)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except MemoryError as error:
+        message = f"Out of memory. {error}\nCheck the sizes given, or work on a smaller window."
+    except OSError as error:
+        if error.errno is None:
+            raise
+        place = f"{error.filename}: " if error.filename else ""
+        message = f"{place}{error.strerror}.\nCheck the path, its permissions and the free space."
+    else:
+        return 0
+    print(f"{name}: {message}", file=sys.stderr)
+    return BAD_INPUT
+
+
+def report_uncaught_input_errors() -> None:
+    """Give a script that is run by Python itself the same message and status for bad input."""
+    previous = sys.excepthook
+
+    def hook(kind: type[BaseException], error: BaseException, traceback: Any) -> None:
+        if isinstance(error, InputError):
+            print(f"{Path(sys.argv[0]).name}: {error}", file=sys.stderr)
+            sys.exit(BAD_INPUT)
+        previous(kind, error, traceback)
+
+    sys.excepthook = hook
+
+
+def _progress_bar(items: Sequence[Any], label: str) -> Iterator[Any]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    # Standard output carries samples, so rich must leave it alone.
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        yield from progress.track(items, description=label)

@@ -1,0 +1,32 @@
+"""What numerical code may ask of the process that runs it: threads, notes and progress."""
+
+import logging
+import os
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+__all__: list[str] = []
+
+Item = TypeVar("Item")
+
+log = logging.getLogger("demultiple")
+
+# The command line installs a progress bar here when stderr is a terminal.
+progress_display: Callable[[Sequence[Any], str], Iterable[Any]] | None = None
+
+
+def note(message: str) -> None:
+    """Say in one line what was guessed or looks wrong, without stopping."""
+    log.warning(message)
+
+
+def track(items: Sequence[Item], label: str) -> Iterable[Item]:
+    """Iterate over the steps of some long work."""
+    return progress_display(items, label) if progress_display else items
+
+
+def threads() -> int:
+    """Return the number of cores that this process may use, at most OMP_NUM_THREADS."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, min(cores or 1, int(limit))) if limit.isdigit() else cores or 1

@@ -1,0 +1,59 @@
+"""Interpolation: between the samples of a trace, and between traces at uneven positions."""
+
+import numpy as np
+
+from demultiple.cube import Array
+
+__all__: list[str] = []
+
+_REACH = 4
+_FRACTIONS = 512
+_DISTANCES = np.arange(_FRACTIONS) / _FRACTIONS - np.arange(1 - _REACH, _REACH + 1)[:, None]
+_SINC = (
+    np.sinc(_DISTANCES) * np.i0(5 * np.sqrt(1 - (_DISTANCES / _REACH) ** 2)) / np.i0(5)
+).astype(np.float32)
+
+
+def sample_at(traces: Array, positions: Array) -> Array:
+    """Interpolate traces at fractional sample numbers with a windowed sinc. Outside is zero."""
+    inside = np.clip(positions, -_REACH, traces.shape[-1] - 1 + _REACH)
+    whole, fraction = np.divmod(np.rint(inside * _FRACTIONS).astype(np.intp), _FRACTIONS)
+    padded = np.pad(traces, [(0, 0)] * (traces.ndim - 1) + [(2 * _REACH, 2 * _REACH)])
+    starts = np.arange(0, padded.size, padded.shape[-1]).reshape(*traces.shape[:-1], 1)
+    first, flat = starts + whole + _REACH + 1, padded.reshape(-1)
+    result = np.zeros(first.shape, np.float32)
+    for tap, weights in enumerate(_SINC):
+        result += weights[fraction] * flat[tap:][first]
+    return result
+
+
+def spline_weights(known: Array, wanted: Array, spacing: float) -> tuple[Array, Array]:
+    """Return indices into `known` and weights, each (wanted, neighbours), of a local cubic spline.
+
+    `known` is sorted and about `spacing` apart. Across a hole the spline would overshoot, so there
+    it is a straight line. Past either end, the end's value goes on.
+    """
+    distinct = np.flatnonzero(np.diff(known, prepend=-np.inf) > 0.2 * spacing)
+    nodes = known[distinct] / spacing
+    targets = np.clip(wanted / spacing, nodes[0], nodes[-1])
+    if len(nodes) == 1:
+        return np.zeros((len(wanted), 1), int), np.ones((len(wanted), 1), np.float32)
+    count = min(6, len(nodes))
+    right = np.clip(np.searchsorted(nodes, targets), 1, len(nodes) - 1)
+    indices = np.clip(right - count // 2, 0, len(nodes) - count)[:, None] + np.arange(count)
+    x = nodes[indices] - targets[:, None]
+
+    # A natural cubic spline is a sum of |x|^3 about the nodes, plus a straight line.
+    system = np.zeros((len(x), count + 2, count + 2))
+    system[:, :count, :count] = np.abs(x[:, :, None] - x[:, None, :]) ** 3
+    system[:, :count, count] = system[:, count, :count] = 1
+    system[:, :count, -1] = system[:, -1, :count] = x
+    at_target = np.column_stack([np.abs(x) ** 3, np.ones(len(x)), np.zeros(len(x))])
+    weights = np.linalg.solve(system, at_target[..., None])[:, :count, 0]
+
+    hole = (nodes[right] - nodes[right - 1])[:, None]
+    ends = (indices == right[:, None]) | (indices == right[:, None] - 1)
+    weights = np.where(hole > 3.5, ends * (1 - np.abs(x) / hole), weights)
+    on_node = np.abs(x) < 0.01
+    weights = np.where(on_node.any(axis=1, keepdims=True), on_node, weights)
+    return distinct[indices], weights.astype(np.float32)

@@ -1,0 +1,1 @@
+"""The programs, one to a file named M<name>.py, in groups."""
