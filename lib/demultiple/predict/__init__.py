@@ -1,0 +1,1 @@
+"""Predicting multiples from the data themselves."""

@@ -1,0 +1,49 @@
+"""The one filter, for a whole line, that turns a raw prediction into its multiples."""
+
+import numpy as np
+from scipy import fft
+
+from demultiple.cube import Array
+from demultiple.matching import fit, shifted
+from demultiple.predict.band import Band
+from demultiple.runtime import threads
+from demultiple.stream import block_ranges
+
+__all__: list[str] = []
+
+# A longer filter begins to fit primaries where multiples are weak.
+PERIODS = 4
+FITTED_SAMPLES = 1_000_000
+
+
+def default_length(band: Band) -> float:
+    return PERIODS / band.centre
+
+
+class SurfaceFilter:
+    """Fitted in the L1 norm to traces (traces, times), with taps `length` s wide around `lag`."""
+
+    def __init__(
+        self, predicted: Array, data: Array, interval: float, band: Band, lag: int, length: float
+    ) -> None:
+        self._samples = n = data.shape[-1]
+        # Oversampled data need neither a tap nor an equation at every sample.
+        stride = max(1, int(0.5 / band.high / interval))
+        half = round(length / 2 / interval / stride)
+        self._lags = lag + stride * np.arange(-half, half + 1)
+        chosen = np.random.default_rng(0).permutation(len(data))[: 1 + FITTED_SAMPLES * stride // n]
+        some, target = predicted[chosen], data[chosen, ::stride].ravel()
+        basis = np.array([shifted(some, each, n)[:, ::stride].ravel() for each in self._lags])
+        self._taps = fit(basis, target, iterations=8, damping=1e-5)
+        self.misfit = float(np.abs(target - self._taps @ basis).mean())
+
+    def __call__(self, predicted: Array) -> Array:
+        traces = predicted.reshape(-1, predicted.shape[-1])
+        size = fft.next_fast_len(traces.shape[1] + int(np.abs(self._lags).max()), real=True)
+        response = np.exp(2j * np.pi * np.outer(fft.rfftfreq(size), self._lags)) @ self._taps
+        result = np.empty((len(traces), self._samples), np.float32)
+        for rows in block_ranges(len(traces), size):
+            spectrum = fft.rfft(traces[rows.start : rows.stop], size, workers=threads())
+            spectrum *= response
+            result[rows.start : rows.stop] = fft.irfft(spectrum, size)[:, : self._samples]
+        return result.reshape(*predicted.shape[:-1], -1)

@@ -1,0 +1,1 @@
+"""A whole marine line, from its file to its primaries."""

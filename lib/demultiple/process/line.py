@@ -1,0 +1,85 @@
+"""Removing the surface multiples from a SEG-Y or SU file."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from demultiple.cube import Array
+from demultiple.errors import InputError
+from demultiple.io.segy import TraceFile
+from demultiple.matching import shifted
+from demultiple.predict.srme import Prediction, Settings, predict
+from demultiple.process.direct_wave import direct_wave_mute
+from demultiple.runtime import note
+from demultiple.survey.headers import geometry_of
+
+__all__ = ["Separation", "separate"]
+
+# Trace identification codes: unset, seismic, and pressure sensor.
+SEISMIC = (0, 1, 11)
+
+
+@dataclass(frozen=True)
+class Separation:
+    """Arrays of shape (traces, times), in the file's order, and a sentence on how they were found."""
+
+    primaries: Array
+    multiples: Array
+    summary: str
+
+
+def separate(
+    file: TraceFile, settings: Settings = Settings(iterations=3), shot_spacing: float | None = None
+) -> Separation:
+    """Split a line by iterated SRME. Dead and auxiliary traces pass through unchanged."""
+    if settings.iterations < 2:
+        raise InputError(
+            "One pass of SRME is not matched to the data.", "Give iterations=2 or more."
+        )
+    traces, time = file.traces().load().values, file.time
+    if time.d >= 0.1:
+        raise InputError(
+            f"{file.name} has samples {time.d:g} s apart, unlike any marine line.",
+            "Check its headers, and give dt= in seconds.",
+        )
+    finite = np.isfinite(traces).all(axis=1)
+    live = finite & traces.any(axis=1) & np.isin(file.headers["trid"], SEISMIC)
+    if not finite.all():
+        first = np.flatnonzero(~finite)[0] + 1
+        note(
+            f"{np.sum(~finite):,} traces, from trace {first:,}, hold NaN or infinity: left as they are."
+        )
+    if not live.any():
+        raise InputError(
+            f"None of the {file.count:,} traces of {file.name} is live seismic data.",
+            "Check the samples, and the trace identification code in bytes 29-30.",
+        )
+    geometry = geometry_of(
+        file.headers[live], file.name, feet=file.layout.feet, shot_spacing=shot_spacing
+    )
+    # Traces that start at other times than most are lined up for the prediction, and moved back.
+    lags = np.rint((time.o - file.delays[live]) / time.d).astype(int)
+    data = _each_shifted(traces[live], lags)
+    if (mute := direct_wave_mute(data, geometry.offsets, time)) is not None:
+        note("The direct wave is kept out of the prediction, and left in the output.")
+        data *= mute
+    found = predict(data, geometry, time, settings)
+    multiples = np.zeros_like(traces)
+    multiples[live] = _each_shifted(found.multiples, -lags)
+    return Separation(traces - multiples, multiples, _summary(found, live))
+
+
+def _each_shifted(traces: Array, lags: Array) -> Array:
+    for lag in np.unique(lags[lags != 0]):
+        traces[lags == lag] = shifted(traces[lags == lag], lag, traces.shape[1])
+    return traces
+
+
+def _summary(found: Prediction, live: Array) -> str:
+    grid, offsets = found.grid, np.abs(found.grid.geometry.offsets)
+    return (
+        f"{live.sum():,} of {live.size:,} traces live; shots {grid.shot_spacing:.4g} m and receivers "
+        f"{grid.spacing:.4g} m apart, offsets {offsets.min():.0f} to {offsets.max():.0f} m; "
+        f"band {found.band.low:.0f} to {found.band.high:.0f} Hz; delay={found.delay:.3g} "
+        f"obliquity={'y' if found.obliquity else 'n'}"
+    )

@@ -1,0 +1,29 @@
+"""The bulk shift that brings a prediction within reach of a short filter."""
+
+from demultiple.cube import Array, Cube
+from demultiple.matching import lag_strengths, shifted
+from demultiple.runtime import note
+
+__all__ = ["aligned"]
+
+# A lag must fit this much better than none, or the prediction is left where it is.
+DECISIVE = 1.3
+
+
+def aligned(data: Cube, model: Cube, shift: int | None = None) -> tuple[Array, Array]:
+    """Return the prediction, moved `shift` samples earlier, and the data, as (gathers, traces, times).
+
+    With no `shift`, the wavelet's delay is found from the two.
+    """
+    model.require_shape_of(data)
+    time = data.axis(1)
+    recorded, predicted = (
+        cube.samples().reshape(-1, data.axis(2).n, time.n) for cube in (data, model)
+    )
+    if shift is None:
+        strengths = lag_strengths(recorded, predicted, time)
+        best = max(strengths, key=strengths.__getitem__)
+        shift = best if strengths[best] > DECISIVE * strengths[0] else 0
+        if shift:
+            note(f"The prediction is {shift} samples late, and is moved; shift= overrides.")
+    return shifted(predicted, max(-time.n, min(shift, time.n)), time.n), recorded

@@ -1,0 +1,1 @@
+"""Where traces were recorded, and how to put them on a regular grid."""

@@ -1,0 +1,93 @@
+"""The geometry of a 2-D line, from its trace headers."""
+
+import numpy as np
+
+from demultiple.cube import FOOT, Array
+from demultiple.errors import InputError
+from demultiple.io.trace_headers import scaled
+from demultiple.runtime import note
+from demultiple.survey.geometry import Geometry
+
+__all__ = ["geometry_of"]
+
+# Receivers this far to the side, as a share of the longest offset, are not on a 2-D line.
+WIDEST_FEATHER = 0.25
+
+
+def geometry_of(
+    headers: Array, name: str, *, feet: bool = False, shot_spacing: float | None = None
+) -> Geometry:
+    """Place traces by their coordinates, or with `shot_spacing` by shot number and offset."""
+    metres = FOOT if feet else 1.0
+    source, receiver = (
+        metres * scaled(np.column_stack([headers[x], headers[y]]), headers["scalco"][:, None])
+        for x, y in (("sx", "sy"), ("gx", "gy"))
+    )
+    offsets = metres * headers["offset"].astype(float)
+    # Units 2 to 4 are angles of longitude and latitude.
+    has_sources = np.ptp(source, axis=0).any() and not np.isin(headers["counit"], [2, 3, 4]).any()
+    if shot_spacing is not None:
+        geometry = _towed(_shot_numbers(headers, name) * abs(shot_spacing), offsets)
+    elif has_sources and receiver.any():
+        geometry = _from_coordinates(source, receiver, name)
+    elif has_sources:
+        along = (source - source[0]) @ _direction(source)
+        numbers = headers["fldr"] if np.ptp(headers["fldr"]) else np.arange(len(headers))
+        sailing = np.sign(np.dot(along - along.mean(), numbers - numbers.mean())) or 1
+        geometry = _towed(along * sailing, offsets)
+    elif np.ptp(offsets) and (np.ptp(headers["fldr"]) or np.ptp(headers["ep"])):
+        raise InputError(
+            f"{name} has shot numbers and offsets, but no source coordinates in m or ft.",
+            "Give the distance in metres from one shot number to the next, as shot_spacing=.",
+        )
+    else:
+        geometry = Geometry(np.zeros(len(headers)), offsets)
+    shots = len(np.unique(geometry.sources))
+    if shots < 2 or np.ptp(geometry.offsets) < 1 or shots > len(headers) / 2:
+        raise InputError(
+            f"{name} has {len(headers):,} traces at {shots:,} source positions, with offsets from "
+            f"{geometry.offsets.min():g} to {geometry.offsets.max():g} m: a stack, a single gather "
+            "or a file without geometry.",
+            "Give a prestack line of shots, with source and receiver coordinates in its headers.",
+        )
+    return geometry
+
+
+def _shot_numbers(headers: Array, name: str) -> Array:
+    for key in "fldr", "ep":
+        if np.ptp(headers[key]):
+            return headers[key] - float(headers[key].min())
+    raise InputError(
+        f"{name} has no shot numbers for shot_spacing= to go with.",
+        "Set them in bytes 9-12 of the trace headers, or leave out shot_spacing=.",
+    )
+
+
+def _towed(sources: Array, offsets: Array) -> Geometry:
+    """`sources` grow as the ship sails. A one-sided cable is behind it, whatever the sign says."""
+    if offsets.min() < 0 < offsets.max():
+        return Geometry(sources, offsets)
+    note("Receivers have no coordinates, so they are taken to be towed behind the source.")
+    return Geometry(sources, -np.abs(offsets))
+
+
+def _direction(points: Array) -> Array:
+    """Return the unit vector along which points spread most, to the east or else to the north."""
+    direction = np.linalg.eigh(np.cov(points.T))[1][:, -1]
+    return direction * np.sign(direction[np.abs(direction).argmax()])
+
+
+def _from_coordinates(source: Array, receiver: Array, name: str) -> Geometry:
+    along = _direction(np.concatenate([source, receiver]))
+    across = np.array([-along[1], along[0]])
+    cable = receiver - source
+    distance = np.hypot(*cable.T)
+    aside = max(np.abs(cable @ across).max(), np.ptp(source @ across) / 2)
+    if aside > WIDEST_FEATHER * distance.max() > 0:
+        raise InputError(
+            f"Sources or receivers of {name} lie up to {aside:,.0f} m to the side of its line, "
+            f"with offsets up to {distance.max():,.0f} m: a 3-D survey or a crooked line.",
+            "Give one straight sail line with one streamer.",
+        )
+    # The true distance, not its projection, sets the moveout on a feathered cable.
+    return Geometry((source - source.mean(axis=0)) @ along, np.copysign(distance, cable @ along))

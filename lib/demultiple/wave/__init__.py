@@ -1,0 +1,1 @@
+"""Earth models, wave-equation modelling and migration."""

@@ -1,0 +1,86 @@
+"""Shot records from the variable-density acoustic wave equation."""
+
+from collections.abc import Iterator
+
+import deepwave
+import numpy as np
+
+from demultiple.cube import Array, Cube, Header
+from demultiple.devices import find_device
+from demultiple.errors import InputError
+from demultiple.stream import Stream
+from demultiple.wave.earth import WATER_DENSITY, in_metres_per_second
+from demultiple.wave.layout import Layout
+from demultiple.wave.source import Acquisition
+
+__all__ = ["model_shots"]
+
+
+def model_shots(
+    velocity: Cube,
+    density: Cube | None,
+    line: Header,
+    acquisition: Acquisition,
+    *,
+    multiples: bool = True,
+    direct: bool = False,
+    margin: float = 500.0,
+    device: str = "cpu",
+) -> Stream:
+    """Return the pressure on the axes of `line`, computed as it is read. `.load()` gives a cube.
+
+    In uniform water the pressure is the wavelet convolved with the 2-D Green's function.
+    `multiples=False` takes the free surface away, which gives the true primaries (internal
+    multiples stay). Unless `direct` is set, a run in water alone is subtracted.
+    """
+    if multiples and not acquisition.ghosts:
+        raise InputError(
+            "The free surface that makes multiples also makes ghosts.",
+            "Give multiples=n together with ghosts=n.",
+        )
+    velocity = in_metres_per_second(velocity)
+    speed = velocity.samples(2)
+    mass = np.full_like(speed, WATER_DENSITY) if density is None else _density(density, velocity)
+    layout = Layout(
+        velocity,
+        line,
+        acquisition,
+        free_surface=multiples,
+        margin=margin,
+        device=find_device(device),
+    )
+    water = np.full_like(speed, speed[0, 0]), np.full_like(mass, mass[0, 0])
+    # Deepwave's source is a rate of volume, and acts half a step after the receivers record.
+    volume_rate = acquisition.wavelet_integral(layout.times + layout.step / 2) / mass[0, 0]
+
+    def propagate(shots: Array, speed: Array, mass: Array) -> Array:
+        result = deepwave.acoustic(
+            layout.windows(speed, shots),
+            layout.windows(mass, shots),
+            sources={"volume_rate": layout.sources(shots, volume_rate)},
+            receivers={"p": layout.receivers(shots)},
+            **layout.options(accuracy=8, absorbing_cells=20),
+        )
+        pressure = layout.traces(result.receiver_amplitudes_p).cpu().numpy()
+        return pressure[..., layout.lead * layout.stride :: layout.stride]
+
+    def gathers() -> Iterator[Array]:
+        towed = np.all(layout.columns == layout.columns[0])
+        direct_wave = None
+        for shots in layout.batches("Modelling shots"):
+            if not direct and (direct_wave is None or not towed):
+                direct_wave = propagate(shots[:1] if towed else shots, *water)
+            yield propagate(shots, speed, mass) - (0 if direct_wave is None else direct_wave)
+
+    return Stream(Header(line.axes, attributes=acquisition.attributes()), gathers())
+
+
+def _density(density: Cube, velocity: Cube) -> Array:
+    density.require_shape_of(velocity)
+    mass = density.samples(2)
+    if mass.min() <= 0:
+        raise InputError(
+            f"{density.name} has densities down to {mass.min():g}.",
+            "Give a positive density in every cell, in any one unit.",
+        )
+    return mass

@@ -1,0 +1,34 @@
+"""Predict the surface multiples of a line of shots from the line itself.
+
+Axis 1 is time, axis 2 offset or receiver position (label2= says which), and axis 3 source position.
+The direct wave must be gone. Missing shots and near offsets are filled in.
+
+One iteration gives the raw prediction, for a subtract_ program to match. More iterations give
+multiples that are already matched by one filter for the whole line: subtract them with `add`.
+
+Example:
+    demultiple srme < recorded.rsf > predicted.rsf
+"""
+
+from typing import Annotated
+
+from demultiple.cube import Cube
+from demultiple.predict.srme import srme
+from demultiple.program import Stdin, program
+
+
+@program
+def main(
+    line: Stdin,
+    iterations: Annotated[int, "number of passes"] = 1,
+    taper: Annotated[float, "share of the offsets that fades out at the cable's end"] = 0.1,
+    delay: Annotated[float | None, "time of the wavelet's peak in s; found when iterating"] = None,
+    length: Annotated[
+        float | None, "filter length in s when iterating; 4 periods if absent"
+    ] = None,
+    obliquity: Annotated[
+        bool | None,
+        "when iterating, correct for the ghosts' angles; whichever fits better if absent",
+    ] = None,
+) -> Cube:
+    return srme(line, iterations, taper=taper, delay=delay, length=length, obliquity=obliquity)

@@ -1,0 +1,43 @@
+"""Model shot records with the acoustic wave equation, on the axes of the input line.
+
+Example:
+    demultiple shots velocity=v.rsf density=rho.rsf frequency=12 < survey.rsf > recorded.rsf
+"""
+
+from typing import Annotated
+
+from demultiple.cube import Cube
+from demultiple.program import StdinStream, program
+from demultiple.stream import Stream
+from demultiple.wave.modelling import model_shots
+from demultiple.wave.source import Acquisition
+
+
+@program
+def main(
+    survey: StdinStream,
+    velocity: Annotated[Cube, "velocity on axes of depth and distance"],
+    density: Annotated[Cube | None, "density on the same axes; constant if absent"] = None,
+    frequency: Annotated[float, "peak frequency of the Ricker wavelet in Hz"] = 12.0,
+    delay: Annotated[float, "time of the wavelet's peak in s"] = 0.0,
+    phase: Annotated[float, "rotation of the wavelet's phase in degrees"] = 0.0,
+    source_depth: Annotated[float, "in m"] = 10.0,
+    receiver_depth: Annotated[float, "in m"] = 10.0,
+    multiples: Annotated[bool, "model the free surface; n gives the true primaries"] = True,
+    ghosts: Annotated[bool, "keep source and receiver ghosts; n needs multiples=n"] = True,
+    direct: Annotated[bool, "keep the direct wave"] = False,
+    margin: Annotated[float, "earth modelled on either side of a shot's spread, in m"] = 500.0,
+    device: Annotated[str, "cpu or cuda"] = "cpu",
+) -> Stream:
+    survey.skip()
+    acquisition = Acquisition(frequency, source_depth, receiver_depth, delay, phase, ghosts)
+    return model_shots(
+        velocity,
+        density,
+        survey,
+        acquisition,
+        multiples=multiples,
+        direct=direct,
+        margin=margin,
+        device=device,
+    )
