@@ -1,0 +1,1 @@
+"""The SCons tools behind `demultiple.proj`."""

@@ -1,0 +1,149 @@
+"""Running a flow's programs, so that its targets change only if all of them succeed."""
+
+import glob
+import os
+import shutil
+import signal
+import subprocess
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from demultiple.io.files import replacing
+from demultiple.runtime import threads
+
+__all__: list[str] = []
+
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+class FlowError(Exception):
+    """A flow failed. Its program has already said why."""
+
+
+@dataclass(frozen=True)
+class Process:
+    name: str
+    arguments: Sequence[str]
+    foreign: bool = False
+    stdin: Path | None = None
+    stdout: Path | None = None
+
+
+def environment(jobs: int) -> dict[str, str]:
+    """Share the cores among the jobs that run at once."""
+    share = str(max(1, threads() // jobs))
+    # Signatures and the cache see only the target's own file, so its samples must be in it.
+    inherited = {key: value for key, value in os.environ.items() if key != "DATAPATH"}
+    return inherited | dict.fromkeys(_THREAD_LIMITS, share)
+
+
+def run(
+    pipes: Sequence[Sequence[Process]],
+    targets: Sequence[Path],
+    folder: Path,
+    env: Mapping[str, str],
+) -> None:
+    """Run pipes in turn. After a failure every target is as it was before."""
+    piped = {process.stdout for pipe in pipes for process in pipe}
+    with ExitStack() as stack:
+        for target in targets:
+            for leftover in target.parent.glob(f".{glob.escape(target.name)}.*.partial"):
+                leftover.unlink(missing_ok=True)
+            if target not in piped or len(pipes) > 1 or len(targets) > 1:
+                stack.enter_context(_restored_on_failure(target))
+        for pipe in pipes:
+            _run_pipe(pipe, folder, env)
+        for target in targets:
+            if not target.exists():
+                raise FlowError(
+                    f"The flow did not write {target.name}. "
+                    "Name each target after the first in a key, as in multiples=${TARGETS[1]}."
+                )
+
+
+@contextmanager
+def _restored_on_failure(target: Path) -> Iterator[None]:
+    """Set a target aside: the program that writes it by name may do so in place, or not at all."""
+    aside = target.with_name(f".{target.name}.before.partial")
+    if target.exists():
+        target.replace(aside)
+    try:
+        yield
+    except BaseException:
+        target.unlink(missing_ok=True)
+        if aside.exists():
+            aside.replace(target)
+        raise
+    aside.unlink(missing_ok=True)
+
+
+def _run_pipe(pipe: Sequence[Process], folder: Path, env: Mapping[str, str]) -> None:
+    last = pipe[-1]
+    if last.foreign and last.stdout:
+        # Madagascar packs header and samples together only when it writes into a pipe.
+        cat = Process("cat", [shutil.which("cat") or "/bin/cat"], stdout=last.stdout)
+        pipe = [*pipe[:-1], Process(last.name, last.arguments, stdin=last.stdin), cat]
+    with ExitStack() as stack:
+        running: dict[subprocess.Popen[bytes], tuple[Process, BinaryIO | None]] = {}
+        upstream: BinaryIO | None = None
+        for process in pipe:
+            source = stack.enter_context(process.stdin.open("rb")) if process.stdin else upstream
+            previous, upstream, sink = upstream, None, None
+            if process.stdout:
+                scratch = stack.enter_context(replacing(process.stdout))
+                sink = stack.enter_context(scratch.open("wb"))
+            elif process is not pipe[-1]:
+                reader, writer = os.pipe()
+                upstream = stack.enter_context(os.fdopen(reader, "rb"))
+                sink = stack.enter_context(os.fdopen(writer, "wb"))
+            child = subprocess.Popen(
+                process.arguments,
+                stdin=source or subprocess.DEVNULL,
+                stdout=sink,
+                cwd=folder,
+                env=env,
+            )
+            stack.callback(_stop, child)
+            running[child] = process, sink
+            if previous:
+                previous.close()
+        _wait(running)
+
+
+def _wait(running: dict[subprocess.Popen[bytes], tuple[Process, BinaryIO | None]]) -> None:
+    """Wait for all, or for the first failure.
+
+    We hold each program's output open until it has succeeded. So the programs after one that fails
+    never see their input end, and the user gets one message, not one from each.
+    """
+    broken = None
+    while running:
+        time.sleep(0.005)
+        for child in [child for child in running if child.poll() is not None]:
+            process, sink = running.pop(child)
+            if child.returncode in (-signal.SIGPIPE, 128 + signal.SIGPIPE):
+                broken = process  # the program that stopped reading may be the one to blame
+            elif child.returncode:
+                raise FlowError(f"{process.name} failed with status {child.returncode}.")
+            if sink:
+                sink.close()
+    if broken:
+        raise FlowError(f"The program after {broken.name} did not read all of its output.")
+
+
+def _stop(child: subprocess.Popen[bytes]) -> None:
+    child.terminate()
+    try:
+        child.wait(2)
+    except subprocess.TimeoutExpired:
+        child.kill()
+        child.wait()

@@ -1,0 +1,152 @@
+"""What decides a program's output: its code, the code that it imports, and libraries' versions.
+
+Imports are found by reading the source, so those inside functions count too. Code is compared as
+a syntax tree without docstrings, so comments and layout do not count.
+"""
+
+import ast
+import hashlib
+import importlib.metadata
+import importlib.util
+import py_compile
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from demultiple.errors import InputError
+
+__all__: list[str] = []
+
+LIBRARY = Path(__file__).resolve().parents[2]
+OUR_PACKAGES = ("demultiple", "m8r")
+# These show progress, download or schedule. No product's bytes depend on them.
+BYSTANDERS = {"rich", "pooch", "SCons"}
+
+
+@dataclass(frozen=True)
+class _Source:
+    digest: str
+    imports: tuple[tuple[int, str], ...]  # each with its count of leading dots
+
+
+@cache
+def fingerprint(program: Path) -> str:
+    modules, versions = _closure(program)
+    lines = sorted(f"{path.parent.name}/{path.name} {_read(path).digest}" for path in modules)
+    return _digest("\n".join([_read(program).digest, *lines, *sorted(versions)]))[:24]
+
+
+@cache
+def distrust_timestamps(program: Path) -> None:
+    """Make Python check the content of a program's modules before it uses their bytecode.
+
+    It otherwise goes by size and whole seconds, and could run old code under a new fingerprint.
+    """
+    for path in _closure(program)[0]:
+        _compile_checked(path)
+
+
+@cache
+def _compile_checked(path: Path) -> None:
+    with suppress(OSError, py_compile.PyCompileError):
+        compiled = Path(importlib.util.cache_from_source(str(path)))
+        if not compiled.exists() or compiled.read_bytes()[4:5] != b"\3":
+            mode = py_compile.PycInvalidationMode.CHECKED_HASH
+            py_compile.compile(str(path), doraise=True, invalidation_mode=mode)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+@cache
+def _closure(program: Path) -> tuple[set[Path], set[str]]:
+    """Return the source files that a program imports, and the versions of installed packages."""
+    modules, versions, unread = set(), set(), [program]
+    while unread:
+        path = unread.pop()
+        for dots, name in _read(path).imports:
+            top = name.partition(".")[0]
+            root = path.parents[dots - 1] if dots else _source_root(top, program.parent)
+            if root is None:
+                versions.update(_versions(top))
+                continue
+            for module in _files(root, name):
+                if module not in modules:
+                    modules.add(module)
+                    unread.append(module)
+    return modules, versions
+
+
+def _files(root: Path, name: str) -> Iterator[Path]:
+    """Yield a module's file and those of the packages above it, all of which an import runs."""
+    for part in name.split("."):
+        root /= part
+        yield from filter(Path.is_file, [root / "__init__.py", root.parent / f"{part}.py"])
+
+
+@cache
+def _source_root(top: str, beside: Path) -> Path | None:
+    """Return the folder that holds a top-level module, if it is code that someone here edits."""
+    if any(_files(beside, top)):
+        return beside
+    if top in OUR_PACKAGES:
+        return LIBRARY
+    if top in sys.stdlib_module_names or not top.isidentifier() or top == "__main__":
+        return None
+    spec = importlib.util.find_spec(top)
+    if spec is None or spec.origin is None:
+        return beside if (beside / top).is_dir() else None
+    origin = Path(spec.origin)
+    if {"site-packages", "dist-packages"} & set(origin.parts):
+        return None
+    return origin.parents[1 if spec.submodule_search_locations else 0]
+
+
+@cache
+def _versions(top: str) -> list[str]:
+    if top in sys.stdlib_module_names or top in BYSTANDERS or not top:
+        return []
+    try:
+        return [f"{top} {importlib.metadata.version(top)}"]
+    except importlib.metadata.PackageNotFoundError:
+        # Looking through every distribution is slow, so only the likes of sklearn pay for it.
+        names = {"PIL": ["pillow"], "markdown_it": ["markdown-it-py"]}.get(top)
+        names = names or importlib.metadata.packages_distributions().get(top, [])
+        return [f"{name} {importlib.metadata.version(name)}" for name in names]
+
+
+@cache
+def _read(path: Path) -> _Source:
+    try:
+        tree = ast.parse(path.read_bytes(), str(path))
+    except SyntaxError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}: {error.msg}.", "Correct that line."
+        ) from None
+    imports: list[tuple[int, str]] = []
+    for node in ast.walk(tree):
+        match node:
+            case ast.If(test=ast.Name(id="TYPE_CHECKING") | ast.Attribute(attr="TYPE_CHECKING")):
+                node.body = []
+            case ast.Import(names=names):
+                imports += [(0, alias.name) for alias in names]
+            case ast.ImportFrom(module=module, names=names, level=dots):
+                imports += [(dots, f"{module or ''}.{alias.name}".lstrip(".")) for alias in names]
+            case ast.Call(
+                func=ast.Attribute(attr="import_module")
+                | ast.Name(id="import_module" | "__import__"),
+                args=[ast.Constant(value=str(name)), *_],
+            ):
+                imports.append(_dynamic(name))
+            case ast.Module() | ast.ClassDef() | ast.FunctionDef() | ast.AsyncFunctionDef():
+                if ast.get_docstring(node) is not None:
+                    del node.body[0]
+    return _Source(_digest(ast.dump(tree)), tuple(imports))
+
+
+def _dynamic(name: str) -> tuple[int, str]:
+    return len(name) - len(name.lstrip(".")), name.lstrip(".")

@@ -1,0 +1,43 @@
+"""Which program a word in a flow means."""
+
+import os
+import shutil
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from demultiple.errors import InputError, suggestion
+from demultiple.program.registry import programs
+
+__all__: list[str] = []
+
+
+@dataclass(frozen=True)
+class Executable:
+    """A Python program that `demultiple` runs, or a `foreign` one such as Madagascar's."""
+
+    path: Path
+    arguments: tuple[str, ...]
+    foreign: bool = False
+
+
+def find_program(word: str, folder: Path) -> Executable:
+    """Look for M<word>.py beside the recipe, then among ours, then for sf<word> or <word>."""
+    # -P keeps the recipe's folder off the path, where a file could shadow a library.
+    python = sys.executable, "-P", "-m", "demultiple"
+    if os.sep in word:
+        if (folder / word).is_file():
+            return Executable(folder / word, (str(folder / word),), foreign=True)
+    elif (local := folder / f"M{word}.py").is_file():
+        return Executable(local, (*python, str(local)))
+    elif word in programs():
+        return Executable(programs()[word], (*python, word))
+    elif found := shutil.which(f"sf{word}") or shutil.which(word):
+        return Executable(Path(found).absolute(), (str(Path(found).absolute()),), foreign=True)
+    elif word.removeprefix("sf") in programs():
+        return find_program(word.removeprefix("sf"), folder)
+    known = [*programs(), *(path.stem[1:] for path in folder.glob("M*.py"))]
+    raise InputError(
+        f"There is no program {word}: not as M{word}.py beside the recipe, among ours, or on the PATH.",
+        f"{suggestion(word, known)}`demultiple` alone lists our programs.",
+    )

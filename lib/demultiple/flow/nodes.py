@@ -1,0 +1,157 @@
+"""Adding nodes to SCons's graph, under the rebuild rule."""
+
+import os
+import shlex
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import SCons.Action
+import SCons.Errors
+import SCons.Script
+
+from demultiple.errors import InputError
+from demultiple.flow import command, execution, state
+from demultiple.flow.fingerprint import distrust_timestamps, fingerprint
+from demultiple.flow.lookup import find_program
+from demultiple.io import rsf
+
+__all__: list[str] = []
+
+Node = Any
+
+
+class _Action(SCons.Action.FunctionAction):  # type: ignore[misc]
+    """Does some work, which `signature` alone identifies and `shown` describes."""
+
+    def __init__(self, work: Callable[[], None], signature: str, shown: str) -> None:
+        def execute(target: Any, source: Any, env: Any) -> Any:
+            try:
+                return work()
+            except (InputError, execution.FlowError, OSError) as error:
+                return SCons.Errors.BuildError(errstr=str(error), status=2, exitstatus=2)
+
+        super().__init__(execute, {"strfunction": lambda *_: shown})
+        self._signature = signature
+
+    def get_presig(self, *_: Any, **__: Any) -> bytes:
+        return self._signature.encode()
+
+    def __str__(self) -> str:
+        return self._signature
+
+
+def add_node(
+    targets: Sequence[Path],
+    sources: Sequence[Path],
+    work: Callable[[], None],
+    *,
+    signature: str,
+    shown: str,
+    depends: Sequence[Node] = (),
+) -> list[Node]:
+    env = state.environment()
+    outputs, inputs = ([file_node(path) for path in paths] for paths in (targets, sources))
+    for node in outputs:
+        if node.has_builder():
+            raise InputError(f"{node} is a target twice.", "Give each flow's target its own name.")
+        if node in inputs:
+            raise InputError(f"{node} is its own source.", "Give the target another name.")
+    builder = SCons.Script.Builder(action=_Action(work, signature, shown), source_scanner=_SAMPLES)
+    nodes = builder(env, outputs, inputs)
+    env.Depends(nodes, [*depends, state.intact_guard()])
+    # SCons would delete a target before it is rebuilt, and a mistake would then cost the old one.
+    env.Precious(nodes)
+    return list(nodes)
+
+
+def file_node(path: Path) -> Node:
+    # Not env.File, which would take a $ in a folder's name for a variable.
+    return state.environment().fs.File(str(path))
+
+
+def code_node(name: str, program: Path) -> Node:
+    return state.environment().Value(f"the code of {name}, {fingerprint(program)}")
+
+
+def _samples_apart(node: Node, env: Any, path: Any) -> list[Node]:
+    """Find the file in which a split RSF source keeps its samples."""
+    if Path(node.name).suffix.lower() in (".rsf", ".h", ".hh", ".asc"):
+        with suppress(InputError):
+            stream = rsf.open_stream(node.abspath)
+            stream.close()
+            if stream.samples_path:
+                return [file_node(stream.samples_path.absolute())]
+    return []
+
+
+_SAMPLES = SCons.Script.Scanner(_samples_apart, name="RSF samples")
+
+
+def add_flow(
+    targets: Sequence[Path],
+    sources: Sequence[Path],
+    text: str,
+    folder: Path,
+    stdin: bool,
+    stdout: int,
+) -> list[Node]:
+    """Declare a flow. Its output is the first target (`stdout=1`), dropped (0) or shown (-1)."""
+    names = [[os.path.relpath(path, folder) for path in paths] for paths in (sources, targets)]
+    parsed = command.parse(text)
+    if stdin and sources:
+        parsed[0][0].redirects.setdefault("<", "$SOURCE")
+    if stdout >= 0:
+        parsed[-1][-1].redirects.setdefault(">", "$TARGET" if stdout else os.devnull)
+
+    depends, pipes, shown, ours = [], [], [], []
+    for stages in parsed:
+        pipe, spelt = [], []
+        for stage in stages:
+            name, *words = (each for word in stage.words for each in command.expand(word, *names))
+            ends = {sign: command.expand(word, *names)[0] for sign, word in stage.redirects.items()}
+            program = find_program(name, folder)
+            if program.foreign:
+                depends.append(file_node(program.path))
+            else:
+                depends.append(code_node(name, program.path))
+                ours.append(program.path)
+            read = [word[4:] for word in words if word.startswith("par=")] + [ends.get("<", "")]
+            depends += [
+                file_node(folder / file)
+                for file in read
+                if file and folder / file not in [*sources, *targets]
+            ]
+            files = (folder / ends[sign] if sign in ends else None for sign in "<>")
+            pipe.append(
+                execution.Process(name, [*program.arguments, *words], program.foreign, *files)
+            )
+            spelt.append(_spell(name, words, ends))
+        pipes.append(pipe)
+        shown.append(" | ".join(spelt))
+
+    def work() -> None:
+        for path in ours:
+            distrust_timestamps(path)
+        jobs = SCons.Script.GetOption("num_jobs")
+        execution.run(pipes, targets, folder, execution.environment(jobs))
+
+    line = " && ".join(shown)
+    nodes = add_node(targets, sources, work, signature=line, shown=line, depends=depends)
+    if len(targets) > stdout and any(process.foreign for pipe in pipes for process in pipe):
+        # Madagascar splits the files that it writes by name, and the cache would keep only half.
+        state.environment().NoCache(nodes)
+    return nodes
+
+
+def _spell(name: str, words: Sequence[str], ends: dict[str, str]) -> str:
+    """Write a stage as it would be typed."""
+
+    def quoted(word: str) -> str:
+        key, equals, value = word.partition("=")
+        return f"{key}={shlex.quote(value)}" if equals and key.isidentifier() else shlex.quote(word)
+
+    reads = [f"< {shlex.quote(ends['<'])}"] if "<" in ends else []
+    writes = [f"> {shlex.quote(ends['>'])}"] if ends.get(">", os.devnull) != os.devnull else []
+    return " ".join([*reads, name, *map(quoted, words), *writes])

@@ -1,0 +1,31 @@
+"""Options on SCons's command line, such as SCALE=smoke."""
+
+import difflib
+from collections.abc import Sequence
+
+from SCons.Script import ARGUMENTS
+
+from demultiple.errors import InputError, suggestion
+
+__all__: list[str] = []
+
+SCALES = ("lab", "smoke", "paper")
+
+# The options that recipes have asked for, with their values.
+chosen: dict[str, str] = {}
+
+
+def option(name: str, choices: Sequence[str]) -> str:
+    """Return an option's value, which is the first choice unless the command line gives another."""
+    for given in ARGUMENTS:
+        if given != name and name not in ARGUMENTS:
+            if difflib.SequenceMatcher(None, given.upper(), name).ratio() > 0.85:
+                raise InputError(f"There is no option {given}=.", f"Did you mean {name}=?")
+    value = ARGUMENTS.get(name, choices[0])
+    if value not in choices:
+        raise InputError(
+            f"{name}={value} is not known.",
+            f"{suggestion(value, choices)}The choices are {', '.join(choices)}.",
+        )
+    chosen[name] = value
+    return value

@@ -1,0 +1,100 @@
+"""What SCons remembers between builds: signatures and cached products.
+
+SCons names files from the folder in which it was started. We name them from the project's root
+instead, so that a build of one chapter and a build of the book share all of it.
+"""
+
+import os
+import shutil
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import SCons.CacheDir
+import SCons.dblite
+import SCons.Script
+import SCons.Util
+
+from demultiple.io.files import replacing
+
+__all__: list[str] = []
+
+STATE_FOLDER = ".demultiple"
+
+
+def top() -> Path:
+    """Return the folder of the SConstruct that SCons started with."""
+    return Path(SCons.Node.FS.get_default_fs().Top.abspath)
+
+
+@cache
+def root() -> Path:
+    """Return the book's folder if we are in book/<chapter>, or else the recipe's own."""
+    above = top().parent.parent
+    return above if top().parent.name == "book" and (above / "SConstruct").is_file() else top()
+
+
+@cache
+def environment() -> Any:
+    """Return the SCons environment of every node, and set up the state on first use."""
+    SCons.Script.DefaultEnvironment(tools=[])
+    env = SCons.Script.Environment(tools=[])
+    state = root() / STATE_FOLDER
+    state.mkdir(exist_ok=True)
+    env.SConsignFile(str(state / "signatures"), SimpleNamespace(open=_Signatures))
+    env.CacheDir(str(state / "cache"), _Cache)
+    # By default SCons trusts the timestamp of a file that is two days old.
+    SCons.Script.SetOption("max_drift", -1)
+    return env
+
+
+@cache
+def intact_guard() -> Any:
+    """Return a dependency that counts as changed for any target that is not what was built.
+
+    SCons records signatures as it exits. If it is killed, a target may be newer than its record,
+    and would pass for up to date once the recipe was changed back.
+    """
+
+    def differs(_guard: Any, target: Any, *_: Any) -> bool:
+        recorded = getattr(target.get_stored_info().ninfo, "csig", None)
+        return bool(target.get_csig() != recorded)
+
+    guard = environment().Value("the target's own content")
+    guard.Decider(differs)
+    return guard
+
+
+def _from_root(path: str) -> str:
+    return os.path.relpath(top() / path, root())
+
+
+class _Signatures:
+    """SCons's own database, with one entry for each folder."""
+
+    def __init__(self, path: str, mode: str) -> None:
+        self._database = SCons.dblite.open(path, mode)
+        self.sync, self.close = self._database.sync, self._database.close
+
+    def __getitem__(self, folder: str) -> bytes:
+        return self._database[_from_root(folder)]
+
+    def __setitem__(self, folder: str, entries: bytes) -> None:
+        self._database[_from_root(folder)] = entries
+
+
+class _Cache(SCons.CacheDir.CacheDir):  # type: ignore[misc]
+    def cachepath(self, node: Any) -> tuple[str | None, str | None]:
+        if not self.is_enabled():
+            return None, None
+        inputs = [child.get_csig() for child in node.children()]
+        key = SCons.Util.hash_collect([*inputs, node.get_contents_sig(), _from_root(node.abspath)])
+        folder = Path(self.path, key[:2])
+        return str(folder), str(folder / key)
+
+    @classmethod
+    def copy_from_cache(cls, env: Any, src: str, dst: str) -> str:
+        with replacing(Path(dst)) as scratch:
+            shutil.copyfile(src, scratch)
+        return dst

@@ -1,0 +1,1 @@
+"""Figures. `panels` and `layouts` describe them, and `render` draws a description."""

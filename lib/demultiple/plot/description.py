@@ -1,0 +1,81 @@
+"""What a figure shows, kept inside its PNG so that figures can be combined and drawn again."""
+
+from __future__ import annotations
+
+import base64
+import json
+import struct
+import zlib
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from demultiple.cube import Array
+from demultiple.errors import InputError
+
+__all__ = ["Plot", "extract"]
+
+VERSION = 1
+_PNG = b"\x89PNG\r\n\x1a\n"
+# A private, ancillary chunk: viewers skip it.
+_CHUNK = b"dmPL"
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A panel with its `arrays`, or an arrangement of `parts`. `style` holds JSON values only."""
+
+    kind: str
+    style: dict[str, Any] = field(default_factory=dict)
+    arrays: dict[str, Array] = field(default_factory=dict)
+    parts: list[Plot] = field(default_factory=list)
+
+
+def embed(png: bytes, plot: Plot) -> bytes:
+    body = _CHUNK + zlib.compress(json.dumps({"version": VERSION, "plot": _pack(plot)}).encode(), 1)
+    chunk = struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
+    return png[:-12] + chunk + png[-12:]
+
+
+def extract(png: bytes, name: str) -> Plot:
+    """Return the description in a PNG that one of the plot programs wrote."""
+    position = len(_PNG)
+    while png.startswith(_PNG) and position + 12 <= len(png):
+        length, kind = struct.unpack_from(">I4s", png, position)
+        if kind == _CHUNK:
+            try:
+                stored = json.loads(zlib.decompress(png[position + 8 : position + 8 + length]))
+            except (zlib.error, ValueError):
+                break
+            if stored["version"] > VERSION:
+                raise InputError(
+                    f"{name} is from a later demultiple.", "Upgrade, or plot it again."
+                )
+            return _unpack(stored["plot"])
+        position += length + 12
+    raise InputError(
+        f"{name} is not a plot, or is damaged.",
+        "Give the output of grey, grey3, graph, wiggle or combine.",
+    )
+
+
+def _pack(plot: Plot) -> dict[str, Any]:
+    arrays = {
+        name: [values.shape, base64.b64encode(values.astype("<f4").tobytes()).decode()]
+        for name, values in plot.arrays.items()
+    }
+    return {
+        "kind": plot.kind,
+        "style": plot.style,
+        "arrays": arrays,
+        "parts": [*map(_pack, plot.parts)],
+    }
+
+
+def _unpack(stored: dict[str, Any]) -> Plot:
+    arrays = {
+        name: np.frombuffer(base64.b64decode(text), "<f4").reshape(shape)
+        for name, (shape, text) in stored["arrays"].items()
+    }
+    return Plot(stored["kind"], stored["style"], arrays, [*map(_unpack, stored["parts"])])

@@ -1,0 +1,121 @@
+"""The words of a recipe, with the call forms of Madagascar's `rsf.proj`.
+
+from demultiple.proj import *
+
+Flow("spike", None, "spike n1=500 k1=100")
+Flow("wavelet", "spike", "ricker1 frequency=20")
+Result("wavelet", "graph title=Ricker")
+End()
+"""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, ParamSpec, TypeVar
+
+from demultiple.errors import InputError
+from demultiple.flow import options
+from demultiple.flow.chapter import PLOT_SUFFIX, Chapter, Names
+from demultiple.flow.nodes import Node
+
+__all__ = ["SCALE", "End", "Fetch", "Flow", "Option", "Plot", "Result", "Scaled"]
+
+_Arguments = ParamSpec("_Arguments")
+_Value = TypeVar("_Value")
+
+
+def _reported(word: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]:
+    """Stop at a mistake in a recipe with its line and a message, not a traceback."""
+
+    @functools.wraps(word)
+    def call(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Value:
+        try:
+            return word(*args, **kwargs)
+        except InputError as error:
+            caller = inspect.stack(0)[1]
+            place = (
+                "" if caller.filename == __file__ else f"{caller.filename}, line {caller.lineno}: "
+            )
+            sys.stderr.write(f"scons: *** {place}{error}\n")
+            raise SystemExit(2) from None
+
+    return call
+
+
+@_reported
+def Flow(
+    target: Names,
+    source: Names,
+    flow: str,
+    stdout: int = 1,
+    stdin: int = 1,
+    *,
+    split: Sequence[Any] | None = None,
+    reduce: str = "cat",
+    pieces: int = 4,
+    suffix: str = ".rsf",
+    src_suffix: str = ".rsf",
+) -> list[Node]:
+    """Make targets from sources with a pipe of programs.
+
+    The first source is the pipe's input unless `stdin=0`. The first target is its output, unless
+    `stdout=0` drops the output or `stdout=-1` shows it. `split=[axis, size]` runs the flow on
+    `pieces` parts of the first source (or of those whose numbers a third entry lists), and the
+    program `reduce` joins the results.
+    """
+    chapter = Chapter.current()
+    targets, sources = chapter.paths(target, suffix), chapter.paths(source, src_suffix)
+    if split:
+        return chapter.split_flow(targets, sources, flow, (stdin, stdout), split, reduce, pieces)
+    return chapter.flow(targets, sources, flow, stdin, stdout)
+
+
+@_reported
+def Plot(target: str, source: Names, flow: str | None = None) -> list[Node]:
+    """Make a panel for later combination. With two arguments, the source has the target's name."""
+    chapter = Chapter.current()
+    targets = [chapter.folder / f"{target}{PLOT_SUFFIX}"]
+    return chapter.picture(targets, *_source_and_flow(target, source, flow))
+
+
+@_reported
+def Result(target: str, source: Names, flow: str | None = None) -> list[Node]:
+    """Like `Plot`, but make a finished figure: Fig/<target>.png and Fig/<target>.pdf."""
+    return Chapter.current().result(target, *_source_and_flow(target, source, flow))
+
+
+def _source_and_flow(target: str, source: Names, flow: str | None) -> tuple[Names, str]:
+    return ([target], str(source)) if flow is None else (source, flow)
+
+
+@_reported
+def Fetch(files: str | Sequence[str], dir: str | None = None, *, sha256: str | None = None) -> bool:
+    """Make public files available beside the recipe, and return whether they are all there.
+
+    They are looked for under DEMULTIPLE_DATA and among the downloads of `demultiple fetch`, by
+    name and checksum. A build never downloads, so Madagascar's `dir` on its server is not used.
+    """
+    names = files.split() if isinstance(files, str) else files
+    found = [Chapter.current().fetch(name, sha256) for name in names]
+    return all(found)
+
+
+@_reported
+def Option(name: str, *choices: str) -> str:
+    """Return the value of `NAME=value` on the command line. The first choice is the default."""
+    return options.option(name, choices)
+
+
+def Scaled(smoke: _Value, lab: _Value, paper: _Value) -> _Value:
+    """Return the one of three values that goes with SCALE."""
+    return {"smoke": smoke, "lab": lab, "paper": paper}[SCALE]
+
+
+@_reported
+def End() -> None:
+    """Close the recipe. If there is a text.md beside it, add the chapter's page."""
+    Chapter.current().end()
+
+
+SCALE = Option("SCALE", *options.SCALES)

@@ -1,0 +1,1 @@
+"""What a build shows its readers."""

@@ -1,0 +1,32 @@
+"""Draw each trace as a curve. The output is a PNG. Lists have an entry a curve, and repeat.
+
+Example:
+    demultiple graph legend=LR,CNN dash=0,1 < errors.rsf > errors.png
+"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from demultiple.plot.options import Frame
+from demultiple.plot.panels import graph
+from demultiple.plot.render import combinable
+from demultiple.program import Stdin, program
+
+
+@program
+def main(
+    data: Stdin,
+    frame: Frame,
+    legend: Annotated[Sequence[str], "names of the curves"] = (),
+    plotcol: Annotated[
+        Sequence[int], "colours: 7 black, 6 blue, 5 red, 4 pink, 3 green, 2 sky, 1 orange"
+    ] = (),
+    dash: Annotated[Sequence[int], "lines: 0 solid, 1 dashed, 2 dotted, 3 dash-dotted"] = (),
+    plotfat: Annotated[Sequence[float], "extra line widths, in fifths of a point"] = (),
+    symbol: Annotated[str, "a marker for each curve, in place of its line: + x * . o s d ^ v"] = "",
+) -> bytes:
+    return combinable(
+        graph(
+            data, frame, legend=legend, colours=plotcol, dashes=dash, widths=plotfat, symbols=symbol
+        )
+    )

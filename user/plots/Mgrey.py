@@ -1,0 +1,15 @@
+"""Draw a section or gather as an image. The output is a PNG that `combine` can arrange.
+
+Example:
+    demultiple grey title="Shot 40" pclip=98 < shot.rsf > shot.png
+"""
+
+from demultiple.plot.options import Frame, Shading
+from demultiple.plot.panels import grey
+from demultiple.plot.render import combinable
+from demultiple.program import Stdin, program
+
+
+@program
+def main(data: Stdin, shading: Shading, frame: Frame) -> bytes:
+    return combinable(grey(data, frame, shading))
