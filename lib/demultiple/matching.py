@@ -40,7 +40,7 @@ def fit(basis: Array, target: Array, *, iterations: int, damping: float, quiet: 
 
 
 def first_arrivals(traces: Array) -> Array:
-    """Return the sample at which each trace first reaches a third of its peak; a dead one's last."""
+    """Return the sample at which each trace first reaches a third of its peak, if it does."""
     magnitudes = np.abs(traces)
     loud = magnitudes > magnitudes.max(axis=-1, keepdims=True) / 3
     return np.where(loud.any(axis=-1), loud.argmax(axis=-1), traces.shape[-1] - 1)

@@ -63,12 +63,12 @@ class Input(_File):
         Input.first = Input.first or self
 
     def read(self, data: Array | None = None, shape: tuple[Int, ...] | None = None) -> Array:
-        """Fill `data` with the next samples, or return them in `shape`, or return the whole file."""
+        """Fill `data` with the next samples, or return them in `shape`, or return them all."""
         if data is None:
             data = np.empty(shape or self.shape(), self._stream.dtype)
         if data.size > self._unread:
             raise InputError(
-                f"{data.size:,} samples are asked of {self._name}, which has {self._unread:,} left.",
+                f"{data.size:,} samples are asked of {self._name}, with {self._unread:,} left.",
                 "Take the sizes from its header, with int('n1') and size(1).",
             )
         self._unread -= data.size

@@ -40,9 +40,9 @@ def main(
             f"{suggestion(name, known)}Otherwise leave it out.",
         )
     variables = {name: _number_or_file(text) for name, text in names.items()}
-    if "input" not in variables and (not n or "input" in expression.names):
-        if stdin := rsf.open_stdin_if_any():
-            variables = {"input": stdin, **variables}
+    may_read = "input" not in variables and (not n or "input" in expression.names)
+    if may_read and (stdin := rsf.open_stdin_if_any()):
+        variables = {"input": stdin, **variables}
     cubes = [value for value in variables.values() if isinstance(value, Stream)]
     if not cubes and not n:
         raise InputError("There is no input.", "Give a cube with <, or n1= to make a new one.")

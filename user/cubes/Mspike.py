@@ -32,7 +32,8 @@ def main(
 ) -> Stream:
     if 1 not in n:
         raise InputError("n1= is missing.", "Give the number of samples along axis 1.")
-    if (most := max(map(len, [mag or [], *k.values(), *l.values(), *p.values()]))) > nsp:
+    lengths = [len(each) for per_axis in (k, l, p) for each in per_axis.values()]
+    if (most := max([len(mag or []), *lengths])) > nsp:
         raise InputError(f"A list has {most} entries, but nsp={nsp}.", f"Give nsp={most}.")
     defaults = [Axis(1, 0, 0.004, "Time", "s")] + [Axis(1, 0, 0.1, "Distance", "km")] * (max(n) - 1)
     axes = axes_from(defaults, n=n, o=o, d=d, label=label, unit=unit)

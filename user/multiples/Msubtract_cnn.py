@@ -32,7 +32,7 @@ def main(
     filters: Annotated[int, "filters in each hidden layer"] = 64,
     window: Annotated[Pair, "window size in samples and traces"] = (50, 50),
     windows: Annotated[int, "number of training windows"] = 200,
-    epochs: Annotated[int, "passes over those windows"] = 20,
+    epochs: Annotated[int, "passes over those windows; with many, it learns primaries too"] = 10,
     batch: Annotated[int, "windows in each step"] = 5,
     rate: Annotated[float, "first learning rate"] = 1e-3,
     penalty: Annotated[float, "weight of the squared norm of the network's coefficients"] = 1e-5,

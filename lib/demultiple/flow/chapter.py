@@ -77,7 +77,8 @@ class Chapter:
         pieces: int,
     ) -> list[Node]:
         """Run a flow on pieces of its sources, each a node of its own, and join the results."""
-        axis, size, which = [*split, *[None, "omp", [0]][len(split) :]]
+        axis, size = split[0], split[1] if len(split) > 1 else None
+        which = split[2] if len(split) > 2 else [0]
         if not isinstance(axis, int) or not all(0 <= index < len(sources) for index in which):
             raise InputError(
                 f"split={list(split)} does not fit a flow with {len(sources)} source(s).",

@@ -38,6 +38,6 @@ def find_program(word: str, folder: Path) -> Executable:
         return find_program(word.removeprefix("sf"), folder)
     known = [*programs(), *(path.stem[1:] for path in folder.glob("M*.py"))]
     raise InputError(
-        f"There is no program {word}: not as M{word}.py beside the recipe, among ours, or on the PATH.",
+        f"There is no program {word}: no M{word}.py here, none of ours, and none on the PATH.",
         f"{suggestion(word, known)}`demultiple` alone lists our programs.",
     )

@@ -18,9 +18,11 @@ chosen: dict[str, str] = {}
 def option(name: str, choices: Sequence[str]) -> str:
     """Return an option's value, which is the first choice unless the command line gives another."""
     for given in ARGUMENTS:
-        if given != name and name not in ARGUMENTS:
-            if difflib.SequenceMatcher(None, given.upper(), name).ratio() > 0.85:
-                raise InputError(f"There is no option {given}=.", f"Did you mean {name}=?")
+        if (
+            name not in ARGUMENTS
+            and difflib.SequenceMatcher(None, given.upper(), name).ratio() > 0.79
+        ):
+            raise InputError(f"There is no option {given}=.", f"Did you mean {name}=?")
     value = ARGUMENTS.get(name, choices[0])
     if value not in choices:
         raise InputError(

@@ -188,12 +188,12 @@ def writing(path: Path | None, header: Header, form: str = "native") -> Iterator
         file = stack.enter_context(files.atomic_write(path) if path else files.standard_output())
         samples, where = file, "stdin"
         on_disk = files.regular_size(file) is not None
-        if (prefix := os.environ.get("DATAPATH")) and on_disk:
-            if named := path or files.path_behind(file):
-                # Madagascar's DATAPATH is a prefix, which need not end a folder's name.
-                folder = prefix + os.sep if Path(prefix).is_dir() else prefix
-                apart = Path(f"{folder}{named.name}@").absolute()
-                samples, where = stack.enter_context(files.atomic_write(apart)), str(apart)
+        prefix = os.environ.get("DATAPATH")
+        if prefix and on_disk and (named := path or files.path_behind(file)):
+            # Madagascar's DATAPATH is a prefix, which need not end a folder's name.
+            folder = prefix + os.sep if Path(prefix).is_dir() else prefix
+            apart = Path(f"{folder}{named.name}@").absolute()
+            samples, where = stack.enter_context(files.atomic_write(apart)), str(apart)
         writer = Writer(header, form, file, samples, where)
         yield writer
         if writer.count != header.size:

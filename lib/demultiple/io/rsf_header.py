@@ -11,7 +11,7 @@ from demultiple.errors import InputError
 
 __all__: list[str] = []
 
-TYPES = {
+TYPES: dict[str, np.dtype[np.generic]] = {
     "float": np.dtype("f4"),
     "double": np.dtype("f8"),
     "complex": np.dtype("c8"),

@@ -49,7 +49,7 @@ def train(
     misfit: Callable[[Tensor, Tensor], Tensor],
     settings: Training,
 ) -> Array:
-    """Train in place on examples of shape (count, channels, ...). Return each epoch's mean misfit."""
+    """Train in place on examples of shape (count, channels, ...). Return the misfit by epoch."""
     device = find_device(settings.device)
     _place(network, device, inputs.ndim).train()
     x, y = (torch.as_tensor(array, dtype=torch.float32) for array in (inputs, targets))

@@ -26,7 +26,7 @@ def to_bytes(network: nn.Module, **facts: Any) -> bytes:
 
 
 def load(path: str | Path, network: nn.Module) -> dict[str, Any]:
-    """Load weights into a network of the same architecture, and return the facts stored with them."""
+    """Load weights into a network of the same architecture, and return their other facts."""
     open_input(Path(path)).close()
     try:
         with safetensors.safe_open(path, "pt") as file:
@@ -35,7 +35,7 @@ def load(path: str | Path, network: nn.Module) -> dict[str, Any]:
                 raise InputError(f"{path} is from a later demultiple.", "Upgrade to read it.")
             if about["architecture"] != network.architecture:
                 raise InputError(
-                    f"{path} holds the network {about['architecture']}, not {network.architecture}.",
+                    f"{path} holds {about['architecture']}, not {network.architecture}.",
                     "Give the keys with which it was trained.",
                 )
             network.load_state_dict({name: file.get_tensor(name) for name in file.keys()})  # noqa: SIM118

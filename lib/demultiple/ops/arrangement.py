@@ -36,7 +36,7 @@ def reverse(data: Stream, numbers: Sequence[int], header: Literal["y", "n", "i"]
             "i": axis,
         }[header]
     blocks = data.blocks(max(numbers, default=1))
-    flipped = (np.flip(block, [-number for number in numbers]) for block in blocks)
+    flipped = (np.flip(block, tuple(-number for number in numbers)) for block in blocks)
     return data.like(flipped, data.axes_with(changed))
 
 
@@ -72,7 +72,7 @@ def pad(data: Stream, before: Mapping[int, int], after: Mapping[int, int]) -> St
         axis, ends = data.axis(number), (before.get(number, 0), after.get(number, 0))
         if min(ends) < 0:
             raise InputError(
-                f"Axis {number} of {data.name} has {axis.n} samples, and padding cannot remove any.",
+                f"Axis {number} of {data.name} has {axis.n} samples; padding removes none.",
                 "Use `demultiple window` to shorten an axis.",
             )
         lead, tail = (_zeros(data, number, n, axis.o - n * axis.d) for n in ends)

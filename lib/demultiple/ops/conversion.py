@@ -22,7 +22,7 @@ def as_type(data: Stream, dtype: DTypeLike, truncate: bool = False) -> Stream:
         if first.n % 2:
             raise InputError(
                 f"{data.name} has n1={first.n}, which is not a number of pairs.",
-                "To give real samples an imaginary part of zero, use `demultiple math type=complex`.",
+                "For an imaginary part of zero, use `demultiple math type=complex`.",
             )
         joined = (block.astype(np.float32).view(np.complex64) for block in data.blocks())
         return data.like(joined, data.axes_with({1: replace(first, n=first.n // 2)}), target)
@@ -32,7 +32,7 @@ def as_type(data: Stream, dtype: DTypeLike, truncate: bool = False) -> Stream:
     def whole(block: Array) -> Array:
         if block.dtype.kind == "f":
             block = np.trunc(block.astype(float) + (0 if truncate else np.copysign(0.5, block)))
-        limits = np.iinfo(target)
+        limits = np.iinfo(target.name)
         if not (limits.min <= block.min() and block.max() <= limits.max):
             raise InputError(
                 f"{data.name} has values from {block.min():g} to {block.max():g}, but this type "

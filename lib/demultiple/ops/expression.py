@@ -14,11 +14,12 @@ from demultiple.stream import Stream, trace_indices
 
 __all__ = ["Expression", "evaluate"]
 
+_FROM_NUMPY = (
+    "sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh "
+    "exp log log10 sqrt abs sign conj real imag"
+)
 FUNCTIONS: dict[str, Callable[[Any], Any]] = {
-    name: getattr(np, name)
-    for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt")
-    + ("asin", "acos", "atan", "asinh", "acosh", "atanh", "abs", "sign", "conj", "real", "imag")
-} | {
+    **{name: getattr(np, name) for name in _FROM_NUMPY.split()},
     "arg": np.angle,
     "erf": lambda x: np.vectorize(math.erf)(np.real(x)),
     "erfc": lambda x: np.vectorize(math.erfc)(np.real(x)),

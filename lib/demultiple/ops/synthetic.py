@@ -29,7 +29,7 @@ def spikes(grid: Header, boxes: Sequence[Spike]) -> Stream:
         for number, span in box.extent.items():
             if not 0 <= span.start < span.stop <= grid.axis(number).n:
                 raise InputError(
-                    f"A spike from sample {span.start + 1} to {span.stop} is outside axis {number}, "
+                    f"A spike on samples {span.start + 1} to {span.stop} is off axis {number}, "
                     f"which has {grid.axis(number).n}.",
                     f"Keep k{number}= and l{number}= within 1..n{number}.",
                 )

@@ -21,7 +21,7 @@ PANEL_INCHES = 4.8
 
 
 def combine(layout: Layout, parts: Sequence[Plot]) -> Plot:
-    """Arrange plots. Iso keeps each panel's shape, and Aniso squeezes them along the row or column."""
+    """Arrange plots. Iso keeps each panel's shape, and Aniso squeezes them together."""
     if not parts:
         raise InputError("There are no plots to combine.", "Name their files.")
     if layout == "Movie":

@@ -33,7 +33,7 @@ class SurfaceFilter:
         self._lags = lag + stride * np.arange(-half, half + 1)
         chosen = np.random.default_rng(0).permutation(len(data))[: 1 + FITTED_SAMPLES * stride // n]
         some, target = predicted[chosen], data[chosen, ::stride].ravel()
-        basis = np.array([shifted(some, each, n)[:, ::stride].ravel() for each in self._lags])
+        basis = np.array([shifted(some, int(each), n)[:, ::stride].ravel() for each in self._lags])
         self._taps = fit(basis, target, iterations=8, damping=1e-5)
         self.misfit = float(np.abs(target - self._taps @ basis).mean())
 

@@ -21,7 +21,7 @@ SEISMIC = (0, 1, 11)
 
 @dataclass(frozen=True)
 class Separation:
-    """Arrays of shape (traces, times), in the file's order, and a sentence on how they were found."""
+    """Arrays of shape (traces, times), in the file's order, and how they were found."""
 
     primaries: Array
     multiples: Array
@@ -47,7 +47,7 @@ def separate(
     if not finite.all():
         first = np.flatnonzero(~finite)[0] + 1
         note(
-            f"{np.sum(~finite):,} traces, from trace {first:,}, hold NaN or infinity: left as they are."
+            f"Traces with NaN or infinity count as dead: {np.sum(~finite):,}, from trace {first:,}."
         )
     if not live.any():
         raise InputError(
@@ -71,15 +71,16 @@ def separate(
 
 def _each_shifted(traces: Array, lags: Array) -> Array:
     for lag in np.unique(lags[lags != 0]):
-        traces[lags == lag] = shifted(traces[lags == lag], lag, traces.shape[1])
+        traces[lags == lag] = shifted(traces[lags == lag], int(lag), traces.shape[1])
     return traces
 
 
 def _summary(found: Prediction, live: Array) -> str:
     grid, offsets = found.grid, np.abs(found.grid.geometry.offsets)
     return (
-        f"{live.sum():,} of {live.size:,} traces live; shots {grid.shot_spacing:.4g} m and receivers "
-        f"{grid.spacing:.4g} m apart, offsets {offsets.min():.0f} to {offsets.max():.0f} m; "
+        f"{live.sum():,} of {live.size:,} traces live; shots {grid.shot_spacing:.4g} m and "
+        f"receivers {grid.spacing:.4g} m apart, "
+        f"offsets {offsets.min():.0f} to {offsets.max():.0f} m; "
         f"band {found.band.low:.0f} to {found.band.high:.0f} Hz; delay={found.delay:.3g} "
         f"obliquity={'y' if found.obliquity else 'n'}"
     )

@@ -35,7 +35,7 @@ class Program:
         given, arguments = split_words(words)
         if given.pop("--out", None):  # Madagascar's way to ask for a packed file
             os.environ.pop("DATAPATH", None)
-        self._check(given, arguments)
+        self.check(given, arguments)
         with ExitStack() as pending:
             # Standard input is read last, so that a bad key is reported without waiting for it.
             ordered = sorted(keys_of(self.function), key=lambda key: key.role == "stdin")
@@ -50,7 +50,8 @@ class Program:
             f"{name}{axis}" for name in per_axis for axis in range(1, MAX_AXES + 1)
         ]
 
-    def _check(self, given: dict[str, str], arguments: list[str]) -> None:
+    def check(self, given: dict[str, str], arguments: list[str]) -> None:
+        """Refuse unknown and missing keys, without opening any file."""
         roles, names = [key.role for key in self.keys], self._names()
         for name in given:
             if name not in names and "other keys" not in roles:

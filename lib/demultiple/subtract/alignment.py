@@ -11,9 +11,9 @@ DECISIVE = 1.3
 
 
 def aligned(data: Cube, model: Cube, shift: int | None = None) -> tuple[Array, Array]:
-    """Return the prediction, moved `shift` samples earlier, and the data, as (gathers, traces, times).
+    """Return the prediction, moved `shift` samples earlier, and the data.
 
-    With no `shift`, the wavelet's delay is found from the two.
+    Both are (gathers, traces, times). With no `shift`, the wavelet's delay is found from the two.
     """
     model.require_shape_of(data)
     time = data.axis(1)

@@ -33,7 +33,7 @@ def match(
     """
     if min(patch) < 1 or patch[0] > window[0] or patch[1] > window[1]:
         raise InputError(
-            f"A filter of {patch[0]} x {patch[1]} does not fit windows of {window[0]} x {window[1]}.",
+            f"A filter of {patch[0]} x {patch[1]} does not fit in {window[0]} x {window[1]}.",
             "Make patch= at least 1,1 and much smaller than window=.",
         )
     scale, windows = rms(data), Windows(data.shape, window[::-1])

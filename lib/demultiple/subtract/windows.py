@@ -33,7 +33,8 @@ class Windows:
 
     def cut(self, array: Array, which: slice = slice(None)) -> Array:
         """Return the windows along a new first axis. Leading axes of `array` are kept."""
-        return np.stack([array[(..., *window)] for window in self.slices[which]])
+        leading = (slice(None),) * (array.ndim - len(self.shape))
+        return np.stack([array[leading + window] for window in self.slices[which]])
 
     def blend(self, pieces: Iterable[Array]) -> Array:
         """Put windows back, each fading towards its edges, with weights that sum to one."""

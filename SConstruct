@@ -1,0 +1,16 @@
+"""The whole book as one graph. `scons` builds the tour, and `scons book` every chapter."""
+
+from demultiple.proj import *
+
+Help(
+    """
+scons [TARGET ...] [OPTION=value ...] [-j2] [-n] [-c] [--debug=explain]
+
+Targets:  tour (the default), book, or the path of any product
+Options:  SCALE=lab|smoke|paper    MODEL=generated|sigsbee
+""",
+    local_only=True,
+)
+
+Alias("book", [Alias(chapter) for chapter in SConscript("SConscript")])
+Default("tour")

@@ -1,0 +1,50 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import torch
+from safetensors import safe_open
+
+from demultiple import InputError
+from demultiple.nets import weights
+from demultiple.nets.cnn import CNN
+from demultiple.nets.training import Training, seeded, train
+
+X = np.random.default_rng(0).standard_normal((12, 1, 8, 8)).astype("f4")
+
+
+def trained(seed):
+    with seeded(seed):
+        network = CNN(3, 4)
+    train(network, X, -X, torch.nn.functional.l1_loss, Training(3, 5, 0.01, seed=seed))
+    return weights.to_bytes(network)
+
+
+def test_the_cnn_has_the_papers_layers():
+    kinds = [type(layer).__name__ for layer in CNN()]
+    assert kinds == ["Conv2d", "ReLU", *["Conv2d", "BatchNorm2d", "ReLU"] * 6, "Conv2d"]
+    hidden = 64 * 64 * 9 + 64 + 2 * 64
+    assert sum(p.numel() for p in CNN().parameters()) == (64 * 9 + 64) + 6 * hidden + (64 * 9 + 1)
+
+
+def test_the_seed_decides_every_byte_of_the_weights():
+    assert trained(1) == trained(1) != trained(2)
+
+
+def test_the_loop_finds_the_minimum_of_misfit_plus_penalty():
+    # mean((w x - 3 x)^2) + w^2 with x = 1 is least at w = 1.5.
+    network, ones = torch.nn.Linear(1, 1, bias=False), np.ones((4, 1), "f4")
+    history = train(
+        network, ones, 3 * ones, torch.nn.functional.mse_loss, Training(300, 4, 0.1, 1.0)
+    )
+    assert network.weight.item() == pytest.approx(1.5, abs=1e-3)
+    assert history[-1] == pytest.approx(2.25, abs=1e-2)
+
+
+def test_weights_carry_a_version_and_refuse_another_network():
+    Path("w.safetensors").write_bytes(trained(0))
+    with safe_open("w.safetensors", "np") as file:
+        assert json.loads(file.metadata()["demultiple"])["version"] == 1
+    with pytest.raises(InputError, match="'depth': 3"):
+        weights.load("w.safetensors", CNN(4, 4))

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from scipy.signal import fftconvolve
+
+from demultiple import Axis, Cube
+from demultiple.measure import snr
+from demultiple.predict.product import banded_product
+from demultiple.predict.srme import srme
+from demultiple.survey.geometry import fixed_spread
+from helpers import refusal, ricker, through
+
+TIME = Axis(256, 0, 0.004)
+
+
+def water_layer(reflection=0.4, delay=50):
+    trace = np.zeros(TIME.n)
+    trace[delay::delay] = -((-reflection) ** np.arange(1, 1 + (TIME.n - 1) // delay))
+    return trace
+
+
+def test_one_pass_gets_the_first_multiple_right_and_the_nth_n_times_too_strong():
+    predicted = srme(Cube(water_layer(), [TIME])).values
+    expected = water_layer() * np.maximum(np.arange(TIME.n) // 50 - 1, 0)
+    assert predicted[100] == pytest.approx(-(0.4**2))
+    np.testing.assert_allclose(predicted, expected, atol=1e-6)
+
+
+def test_iterations_converge_on_the_multiples_of_a_late_wavelet():
+    wavelet = ricker(TIME.coordinates - 0.06, 25)
+    recorded = np.convolve(water_layer(0.5), wavelet)[: TIME.n]
+    primary = 0.5 * np.roll(wavelet, 50)
+    scores = [snr(recorded - srme(Cube(recorded, [TIME]), n).values, primary) for n in (2, 5)]
+    assert scores[0] + 5 < scores[1] > 30
+
+
+def test_a_recording_delay_moves_the_multiple_as_it_should():
+    late = Cube(water_layer()[30:], [Axis(226, 0.12, 0.004)])
+    np.testing.assert_allclose(
+        srme(late).values, srme(Cube(water_layer(), [TIME])).values[30:], atol=1e-6
+    )
+
+
+def test_a_fixed_spread_gives_the_sum_of_convolutions():
+    positions = Axis(7, 100, 20)
+    shots = np.random.default_rng(0).standard_normal((7, 7, TIME.n))
+    pairs = fftconvolve(shots[:, :, None], shots[None], axes=-1)[..., : TIME.n]
+    line = Cube(shots, fixed_spread(TIME, positions, positions).axes)
+    assert snr(srme(line, taper=0).values, -pairs.sum(axis=1)) > 100
+
+
+@pytest.mark.parametrize(("n", "reach"), [(100, 7), (70, 69), (150, 80), (1, 0)])
+def test_the_banded_product_is_the_dense_one(n, reach):
+    rows, columns = np.indices((n, 2 * reach + 1))
+    columns = rows + columns - reach
+    inside = (columns >= 0) & (columns < n)
+    bands = np.random.default_rng(0).standard_normal((2, 3, n, 2 * reach + 1))
+    dense = np.zeros((2, 3, n, n))
+    dense[..., rows[inside], columns[inside]] = bands[..., inside]
+    expected = (dense[0] @ dense[1])[:, rows[inside], columns[inside]]
+    np.testing.assert_allclose(banded_product(*bands)[:, inside], expected, atol=1e-10)
+
+
+def test_a_streamer_line_loses_its_multiples(marine):
+    recorded, primaries = marine
+    left = recorded.values - through("srme iterations=3", recorded).values
+    assert snr(left[18:], primaries.values[18:]) > snr(recorded.values, primaries.values) + 12
+
+
+def test_direction_and_units_do_not_matter(marine):
+    recorded = marine[0]
+    time, offsets, shots = recorded.axes
+    mirrored = [
+        time,
+        Axis(offsets.n, 0, 0.025, "Offset", "km"),
+        Axis(shots.n, 0, -25 / 0.3048, unit="ft"),
+    ]
+    assert snr(srme(Cube(recorded.values, mirrored)).values, srme(recorded).values) > 80
+
+
+def test_one_shot_stands_for_a_layered_earth(marine, caplog):
+    time, offsets, _ = marine[0].axes
+    shot = marine[0].values[30]
+    layered = srme(Cube(np.tile(shot, (100, 1, 1)), [time, offsets, Axis(100, 0, 25)]))
+    assert snr(srme(Cube(shot, [time, offsets])).values, layered.values[50]) > 80
+    assert "flat layers" in caplog.text
+
+
+def test_refusals():
+    assert "label2=Offset" in refusal("srme", np.ones((3, 4, 50), "f4"))
+    assert "NaN" in refusal("srme", np.array([1, np.nan], "f4"))

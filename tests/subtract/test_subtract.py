@@ -1,0 +1,108 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.ndimage import convolve
+from scipy.optimize import linprog
+from scipy.signal import hilbert
+
+from demultiple import Axis, Cube
+from demultiple.io import rsf
+from demultiple.matching import fit
+from demultiple.measure import snr
+from demultiple.subtract import lr
+from demultiple.subtract.alignment import aligned
+from demultiple.subtract.windows import Windows
+from helpers import crossing_events, gather, public, refusal, through
+
+PRIMARIES, MULTIPLES = crossing_events()
+DATA = PRIMARIES + MULTIPLES
+# Wrong in phase, time and amplitude, as a raw prediction is.
+PREDICTED = 1e4 * np.roll(np.real(hilbert(MULTIPLES) * np.exp(1j)), 1, axis=1).astype("f4")
+SMALL_CNN = "subtract_cnn model=m.rsf depth=4 filters=12 window=32,32 windows=60 rate=0.005"
+
+
+@pytest.mark.parametrize(
+    ("shape", "size"), [((70, 161), (16, 52)), ((3, 40), (52, 52)), ((5, 9, 9), (2, 4, 1))]
+)
+def test_windows_blend_back_into_the_whole(shape, size):
+    array, windows = np.random.default_rng(0).standard_normal(shape), Windows(shape, size)
+    np.testing.assert_allclose(windows.blend(windows.cut(array)), array, atol=1e-6)
+
+
+def test_reweighting_reaches_the_optimum_of_the_linear_programme():
+    random = np.random.default_rng(1)
+    basis = random.standard_normal((5, 200)).astype("f4")
+    target = (np.arange(5) @ basis + random.standard_cauchy(200)).astype("f4")
+    costs, equal = np.r_[np.zeros(5), np.ones(400)], np.hstack([basis.T, np.eye(200), -np.eye(200)])
+    best = linprog(costs, A_eq=equal, b_eq=target, bounds=[(None, None)] * 5 + [(0, None)] * 400)
+    ours = fit(basis, target, iterations=12, damping=0)
+    assert np.abs(target - ours @ basis).sum() == pytest.approx(best.fun, rel=0.003)
+
+
+@pytest.mark.parametrize("norm", ["l1", "l2"])
+def test_lr_recovers_a_filter_exactly(norm):
+    random = np.random.default_rng(0)
+    predicted = random.standard_normal((60, 120)).astype("f4")
+    data = convolve(predicted, random.standard_normal((3, 5)), mode="constant")
+    assert snr(lr.match(predicted, data, norm=norm), data) > 60
+
+
+def test_l1_spares_primaries_better_than_l2():
+    l1, l2 = (snr(DATA - lr.match(PREDICTED, DATA, norm=norm), PRIMARIES) for norm in ("l1", "l2"))
+    assert l1 > max(l2 + 3, 20)
+
+
+@pytest.mark.parametrize("scale", [1e-15, 1e15])
+def test_lr_is_indifferent_to_amplitude(scale):
+    scaled = lr.match(PREDICTED / np.float32(scale), DATA * np.float32(scale))
+    assert snr(scaled / scale, lr.match(PREDICTED, DATA)) > 50
+
+
+def test_a_late_prediction_is_moved_but_never_onto_the_primaries():
+    moved, _ = aligned(gather(DATA), gather(np.roll(MULTIPLES, 9, axis=1)))
+    assert snr(moved[0], MULTIPLES) > 40
+    # In shallow water with no multiples, the prediction is the primaries one period later.
+    shallow = np.roll(PRIMARIES, -20, axis=1)
+    echo = np.roll(shallow, 17, axis=1)
+    moved, _ = aligned(gather(shallow), gather(echo))
+    assert snr(shallow - lr.match(moved[0], shallow), shallow) > 20
+
+
+def test_lr_on_a_stack_of_gathers_writes_both_parts():
+    rsf.write("m.rsf", Cube(np.array([PREDICTED, 0 * PREDICTED])))
+    kept = through("subtract_lr model=m.rsf multiples=r.rsf", np.array([DATA, DATA])).values
+    np.testing.assert_allclose(kept + rsf.read("r.rsf").values, [DATA, DATA], atol=1e-6)
+    assert snr(kept[0], PRIMARIES) > 20
+    assert np.array_equal(kept[1], DATA)
+    assert "m.rsf is 160 x 70 x 2 samples" in refusal("subtract_lr model=m.rsf", DATA)
+
+
+def test_the_cnn_learns_a_shift_and_a_phase_and_its_weights_repeat_the_result():
+    rsf.write("m.rsf", gather(PREDICTED))
+    kept = through(f"{SMALL_CNN} epochs=30 loss=l.rsf weights=w.safetensors", gather(DATA)).values
+    assert snr(kept, PRIMARIES) > snr(DATA, PRIMARIES) + 12
+    loss = rsf.read("l.rsf").values
+    assert loss.shape == (30,)
+    assert loss[-1] < 0.7 * loss[0]
+    again = through(f"{SMALL_CNN} epochs=0 start=w.safetensors seed=5", gather(DATA)).values
+    assert np.array_equal(again, kept)
+    Path("w.safetensors").write_bytes(b"not weights")
+    assert "damaged" in refusal(f"{SMALL_CNN} start=w.safetensors", gather(DATA))
+
+
+def test_the_cnn_leaves_a_gather_without_multiples_alone():
+    rsf.write("m.rsf", gather(PREDICTED))
+    assert snr(through(f"{SMALL_CNN} epochs=15", gather(PRIMARIES)).values, PRIMARIES) > 20
+
+
+def test_lr_removes_what_resembles_the_prediction_from_pluto():
+    axes = [Axis(1126, 0, 0.008), Axis(200)]
+    data, model = (
+        np.fromfile(public(f"pluto/pluto-{name}.bin"), "f4").reshape(818, -1)[:200]
+        for name in ("ref", "mod")
+    )
+    rsf.write("m.rsf", Cube(model, axes))
+    kept = through("subtract_lr model=m.rsf", Cube(data, axes)).values
+    assert snr(kept[:, :150], data[:, :150]) > 25, "nothing changes above the first multiple"
+    assert np.sum(kept[:, 600:] ** 2) < 0.7 * np.sum(data[:, 600:] ** 2)

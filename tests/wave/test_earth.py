@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from demultiple import Axis, Cube
+from demultiple.wave.earth import density_of, generate, regrid
+from demultiple.wave.public import read_model
+from helpers import public
+
+GRID = Axis(100, 0, 12.5), Axis(200, 0, 12.5)
+
+
+def test_the_seed_decides_the_earth():
+    first, again, other = (generate(*GRID, seed=seed)[0].values for seed in (1, 1, 2))
+    assert np.array_equal(first, again)
+    assert not np.allclose(first, other)
+
+
+@pytest.mark.parametrize("floor", [0.1, 0.4])
+def test_the_sea_floor_lies_and_reflects_as_asked(floor):
+    velocity, density = generate(*GRID, water=300, relief=0, floor=floor, layers=3, salt=False)
+    impedance = velocity.values * density.values
+    above, below = impedance[:, 23], impedance[:, 25]
+    assert above == pytest.approx(1.5e6)
+    assert (below - above) / (below + above) == pytest.approx(floor, abs=1e-3)
+
+
+def test_salt_and_faults_are_there_only_when_asked():
+    plain, faulted, salty = (
+        generate(*GRID, relief=0, faults=faults, salt=salt)[0].values
+        for faults, salt in [(0, False), (3, False), (0, True)]
+    )
+    assert plain.max() < 3000
+    assert np.mean(salty > 4300) > 0.02
+    assert np.abs(np.diff(faulted, axis=0)).max() > 2 * np.abs(np.diff(plain, axis=0)).max()
+
+
+def test_regridding_keeps_a_gradient_in_place():
+    ramp = Cube(
+        np.tile(2.0 * np.arange(200), (30, 1)), [Axis(200, 0, 0.002, unit="km"), Axis(30, 0, 2)]
+    )
+    coarse = regrid(ramp, Axis(20, 50, 15), Axis(4, 0, 15))
+    assert coarse.values == pytest.approx(np.tile(50 + 15 * np.arange(20), (4, 1)), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "width", "fastest"),
+    [
+        ("sigsbee.npz", 24369, 4511),
+        ("marmousi_II_marine.vp", 9980, 4766),
+        ("marmvz.bin", 9200, 5500),
+    ],
+)
+def test_public_models_come_in_metres_with_water_on_top(name, width, fastest):
+    velocity = read_model(public(f"models/{name}"))
+    assert velocity.axis(2).last == pytest.approx(width, abs=1)
+    assert velocity.values.max() == pytest.approx(fastest, abs=2)
+    assert np.median(velocity.values[:, 0]) == pytest.approx(1500, abs=1)
+    assert density_of(velocity).values[0, 0] == 1000

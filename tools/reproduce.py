@@ -1,0 +1,110 @@
+"""Set up .venv from the pinned versions if need be, then build or check.
+
+./reproduce [WORDS]   build the tour; WORDS go to SCons (book, -j2, -n, -c, SCALE=smoke, ...)
+./reproduce check     run the linters, the type checker and the tests; more words go to pytest
+./reproduce setup     only set up
+./reproduce fetch     show the terms of the public data sets, and download them
+"""
+
+import fcntl
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+BIN = VENV / "bin"
+LOCK = ROOT / "requirements.lock"
+# Written last, so that a set-up that was interrupted is never taken for a whole one.
+STAMP = VENV / "set-up-from"
+
+
+def wanted_stamp() -> str:
+    """A venv holds absolute paths, so moving the checkout outdates it as a new lock file does."""
+    inputs = LOCK.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
+    return hashlib.sha256(inputs).hexdigest()
+
+
+def set_up() -> None:
+    with (ROOT / ".venv.lock").open("w") as guard:
+        fcntl.flock(guard, fcntl.LOCK_EX)
+        whole = STAMP.is_file() and (BIN / "python").exists()
+        if whole and STAMP.read_text() == wanted_stamp():
+            return
+        print(f"Setting up {VENV}. This takes a minute or more, once.", flush=True)
+        STAMP.unlink(missing_ok=True)
+        if VENV.exists():
+            shutil.rmtree(VENV)
+        # The base interpreter, since ours may be the one in the venv that has just gone.
+        python = getattr(sys, "_base_executable", sys.executable)
+        step([python, "-m", "venv", VENV], "On Debian and Ubuntu, install python3-venv.")
+        install: list[str | Path] = [
+            BIN / "python",
+            "-m",
+            "pip",
+            "install",
+            "--disable-pip-version-check",
+        ]
+        step([*install, "-r", LOCK], "Check the connection and the free space.")
+        step([*install, "--no-deps", "--no-build-isolation", "-e", ROOT], "Check pyproject.toml.")
+        STAMP.write_text(wanted_stamp())
+
+
+def step(command: list[str | Path], remedy: str) -> None:
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    if done.returncode:
+        print(*done.stdout.splitlines()[-15:], sep="\n", file=sys.stderr)
+        print(f"reproduce: set-up failed. {remedy} Then run this again.", file=sys.stderr)
+        raise SystemExit(2)
+
+
+def tool(name: str, *words: str) -> int:
+    path = f"{BIN}{os.pathsep}{os.environ.get('PATH', '')}"
+    return subprocess.call([BIN / name, *words], cwd=ROOT, env={**os.environ, "PATH": path})
+
+
+def check(words: list[str]) -> int:
+    statuses = [
+        tool("ruff", "check"),
+        tool("ruff", "format", "--check"),
+        tool("mypy"),
+        tool("lint-imports"),
+        tool("pytest", "-n", "auto", "--maxprocesses=8", *words),
+    ]
+    return int(any(statuses))
+
+
+def build(words: list[str]) -> int:
+    status = tool("scons", "-Q", *words)
+    page = ROOT / "build" / "html" / "index.html"
+    if not status and page.exists() and not {"-n", "--dry-run", "-q", "-H"} & set(words):
+        print(f"The figures are on the page {page}")
+    return status
+
+
+def main(words: list[str]) -> int:
+    if os.environ.get("DEMULTIPLE_DATA"):
+        os.environ["DEMULTIPLE_DATA"] = str(Path(os.environ["DEMULTIPLE_DATA"]).resolve())
+    if words[:1] in (["-h"], ["--help"], ["help"]):
+        print(__doc__)
+        return 0
+    set_up()
+    match words:
+        case ["setup"]:
+            return 0
+        case ["check", *rest]:
+            return check(rest)
+        case ["fetch", *rest]:
+            return tool("demultiple", "fetch", *rest)
+        case _:
+            return build(words)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
