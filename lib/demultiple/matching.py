@@ -46,11 +46,12 @@ def first_arrivals(traces: Array) -> Array:
     return np.where(loud.any(axis=-1), loud.argmax(axis=-1), traces.shape[-1] - 1)
 
 
-def lag_strengths(data: Array, predicted: Array, time: Axis) -> dict[int, float]:
-    """Measure how well a prediction fits the data, at any phase, when it is moved earlier.
+def find_lag(data: Array, predicted: Array, time: Axis, margin: float = 1.0) -> int:
+    """Return the samples by which to move a prediction earlier, to fit the data at some phase.
 
     A prediction holds the wavelet twice, so it is late by the wavelet's delay. Moved by the whole
     time of the first arrival it would fit the primaries, so the lags stop well short of that.
+    The answer is 0 unless a peak of the correlation is over `margin` times its value there.
     """
     # A header with no real interval gets the lags that 8 ms would.
     interval = time.d if 0 < time.d < 0.1 else 0.008
@@ -64,7 +65,9 @@ def lag_strengths(data: Array, predicted: Array, time: Axis) -> dict[int, float]
     cross = (first.conj() * second).sum(axis=0, dtype=complex)
     cross[0] = 0
     envelope = np.abs(fft.ifft(cross, size))
-    return {int(lag): float(envelope[lag]) for lag in sorted(lags, key=abs)}
+    rivals = np.maximum(envelope[lags - 1], envelope[(lags + 1) % size])
+    peaks = lags[(envelope[lags] >= rivals) & (envelope[lags] > margin * envelope[0])]
+    return int(peaks[envelope[peaks].argmax()]) if peaks.size else 0
 
 
 def shifted(traces: Array, lag: int, length: int) -> Array:

@@ -57,7 +57,12 @@ def test_call_forms_in_a_folder_with_an_awkward_name():
     assert rsf.read(folder / "typed.rsf").values.tolist() == [1, 2, 3]
     assert rsf.read(folder / "rho.rsf").values.min() == 1000
     assert (folder / "a.sgy").stat().st_size == 3600 + 5 * (240 + 16)
-    assert sorted(os.listdir(folder / "Fig")) == ["both.pdf", "both.png", "ramp.pdf", "ramp.png"]
+    assert sorted(path.name for path in folder.glob("Fig/*")) == [
+        "both.pdf",
+        "both.png",
+        "ramp.pdf",
+        "ramp.png",
+    ]
     build("-c", folder=folder)
     assert not list(folder.rglob("*.rsf"))
 
@@ -83,8 +88,8 @@ def test_a_word_is_local_then_ours_then_sf_then_plain():
 
 def test_split_equals_whole_and_only_changed_pieces_run_again():
     flows = (
-        'Flow("whole", "ramp ramp", "math b=${SOURCES[1]} output=input*b+x2")\n'
-        'Flow("split", "ramp ramp", "math b=${SOURCES[1]} output=input*b+x2", split=[2, 5, [0, 1]])\n'
+        'Flow("whole", "ramp ramp", "math b=${SOURCES[1]} output=b*b+x2")\n'
+        'Flow("split", "ramp ramp", "math b=${SOURCES[1]} output=b*b+x2", split=[2, 5, [0, 1]])\n'
         'Flow("total", "ramp", "stack norm=n", split=[2, "omp"], reduce="add", pieces=2)'
     )
     recipe(RAMP + flows)
@@ -184,7 +189,8 @@ def test_fetch_finds_a_file_or_says_how_to_get_it():
 
 def test_a_page_quotes_the_graph_and_keeps_text_as_text():
     recipe(RAMP + 'Flow("top", "ramp", "window f1=3 f2=4")\nResult("ramp", "grey")')
-    text = "# R&D <script>x</script>\r\n\r\nIt is {{ top }} at {{ SCALE }}.\r\n\r\n![A *ramp*](Fig/ramp.png)"
+    text = "# R&D <script>x</script>\r\n\r\n"
+    text += "It is {{ top }} at {{ SCALE }}.\r\n\r\n![A *ramp*](Fig/ramp.png)"
     Path("text.md").write_text(text, "utf-16")
     build()
     html = Path("build/html/index.html").read_text()

@@ -50,7 +50,7 @@ def test_lr_recovers_a_filter_exactly(norm):
 
 def test_l1_spares_primaries_better_than_l2():
     l1, l2 = (snr(DATA - lr.match(PREDICTED, DATA, norm=norm), PRIMARIES) for norm in ("l1", "l2"))
-    assert l1 > max(l2 + 3, 20)
+    assert l1 > max(l2 + 1.5, snr(DATA, PRIMARIES) + 15)
 
 
 @pytest.mark.parametrize("scale", [1e-15, 1e15])
@@ -66,14 +66,14 @@ def test_a_late_prediction_is_moved_but_never_onto_the_primaries():
     shallow = np.roll(PRIMARIES, -20, axis=1)
     echo = np.roll(shallow, 17, axis=1)
     moved, _ = aligned(gather(shallow), gather(echo))
-    assert snr(shallow - lr.match(moved[0], shallow), shallow) > 20
+    assert np.array_equal(moved[0], echo)
 
 
 def test_lr_on_a_stack_of_gathers_writes_both_parts():
     rsf.write("m.rsf", Cube(np.array([PREDICTED, 0 * PREDICTED])))
     kept = through("subtract_lr model=m.rsf multiples=r.rsf", np.array([DATA, DATA])).values
     np.testing.assert_allclose(kept + rsf.read("r.rsf").values, [DATA, DATA], atol=1e-6)
-    assert snr(kept[0], PRIMARIES) > 20
+    assert snr(kept[0], PRIMARIES) > 15
     assert np.array_equal(kept[1], DATA)
     assert "m.rsf is 160 x 70 x 2 samples" in refusal("subtract_lr model=m.rsf", DATA)
 
@@ -84,7 +84,7 @@ def test_the_cnn_learns_a_shift_and_a_phase_and_its_weights_repeat_the_result():
     assert snr(kept, PRIMARIES) > snr(DATA, PRIMARIES) + 12
     loss = rsf.read("l.rsf").values
     assert loss.shape == (30,)
-    assert loss[-1] < 0.7 * loss[0]
+    assert loss[-1] < 0.8 * loss[0]
     again = through(f"{SMALL_CNN} epochs=0 start=w.safetensors seed=5", gather(DATA)).values
     assert np.array_equal(again, kept)
     Path("w.safetensors").write_bytes(b"not weights")

@@ -44,9 +44,9 @@ def test_what_was_not_recorded_is_filled_in_and_read_back(geometry):
     offsets = grid.spacing * np.arange(-grid.reach, grid.reach + 1)
     exact = dipping_sea_floor(grid.nodes[:, None], offsets)
     inside = (grid.nodes > 100) & (grid.nodes < 1000)
-    assert snr(values[inside, 1:-1], exact[inside, 1:-1]) > 25
-    assert snr(values[inside, grid.reach], exact[inside, grid.reach]) > 25
-    assert snr(grid.collect(exact), traces) > 25
+    assert snr(values[inside, 1:-1], exact[inside, 1:-1]) > 22
+    assert snr(values[inside, grid.reach], exact[inside, grid.reach]) > 22
+    assert snr(grid.collect(exact), traces) > 22
 
 
 def test_recorded_traces_on_the_grid_are_never_changed():

@@ -19,7 +19,7 @@ def test_the_seed_decides_the_earth():
 def test_the_sea_floor_lies_and_reflects_as_asked(floor):
     velocity, density = generate(*GRID, water=300, relief=0, floor=floor, layers=3, salt=False)
     impedance = velocity.values * density.values
-    above, below = impedance[:, 23], impedance[:, 25]
+    above, below = impedance[:, 22], impedance[:, 26]
     assert above == pytest.approx(1.5e6)
     assert (below - above) / (below + above) == pytest.approx(floor, abs=1e-3)
 

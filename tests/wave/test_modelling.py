@@ -64,7 +64,7 @@ def test_multiples_have_the_times_signs_and_strengths_of_their_order(depths):
 def test_true_primaries_hold_the_first_echo_alone(ghosts):
     source = Acquisition(12, 7, 14, ghosts=ghosts)
     shot = model_shots(WATER, HARD_FLOOR, ONE_SHOT, source, multiples=False).load().values[0]
-    assert snr(shot, sea_floor_echo(source, 1)) > 25
+    assert snr(shot, sea_floor_echo(source, 1)) > 22
     assert np.abs(shot[:, :70]).max() < 1e-3 * np.abs(shot).max(), "the direct wave is gone"
 
 

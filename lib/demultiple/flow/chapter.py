@@ -149,7 +149,7 @@ class Chapter:
             self._add_page(self.folder / "text.md")
         env = state.environment()
         if self.folder == state.top():
-            env.Default(self.nodes)
+            env.Default(env.Alias("all", self.nodes))
         else:
             env.Alias(self.folder.name, self.nodes)
 

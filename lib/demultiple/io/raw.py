@@ -60,11 +60,12 @@ def _read_numpy(path: Path) -> Array:
         with path.open("rb") as file:
             loaded = np.load(file, allow_pickle=False)
             arrays = [loaded] if isinstance(loaded, np.ndarray) else list(loaded.values())
+        arrays = [array for array in map(np.asarray, arrays) if array.ndim]  # not lone numbers
     except (ValueError, EOFError, zipfile.BadZipFile) as error:
         raise InputError(f"{path} is damaged: {error}.", "Copy or save it again.") from None
-    if len(arrays) != 1 or np.asarray(arrays[0]).dtype.kind not in "fiu" or not arrays[0].size:
+    if len(arrays) != 1 or arrays[0].dtype.kind not in "fiu" or not arrays[0].size:
         raise InputError(
             f"{path} does not hold exactly one array of real numbers.",
             "Save the array that you want by itself, with numpy.save.",
         )
-    return np.atleast_1d(arrays[0]).astype(np.float32)
+    return arrays[0].astype(np.float32)

@@ -101,8 +101,7 @@ def _iterate(data: Array, grid: Grid, band: Band, settings: Settings) -> tuple[A
     delay = settings.delay
     if delay is None:
         spectrum = convolve.spectrum(grid.spread(data))
-        strengths = matching.lag_strengths(data, grid.collect(convolve(spectrum, spectrum)), time)
-        delay = max(strengths, key=strengths.__getitem__) * time.d
+        delay = time.d * matching.find_lag(data, grid.collect(convolve(spectrum, spectrum)), time)
     recorded = grid.spread(data, delay)
     spectrum = convolve.spectrum(recorded)
 

@@ -1,7 +1,7 @@
 """The one filter, for a whole line, that turns a raw prediction into its multiples."""
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from demultiple.cube import Array
 from demultiple.matching import fit, shifted
@@ -14,6 +14,7 @@ __all__: list[str] = []
 # A longer filter begins to fit primaries where multiples are weak.
 PERIODS = 4
 FITTED_SAMPLES = 1_000_000
+REWEIGHTINGS = 6
 
 
 def default_length(band: Band) -> float:
@@ -21,7 +22,12 @@ def default_length(band: Band) -> float:
 
 
 class SurfaceFilter:
-    """Fitted in the L1 norm to traces (traces, times), with taps `length` s wide around `lag`."""
+    """Fitted to traces (traces, times), with taps `length` s wide around `lag`.
+
+    Each sample counts inversely to the energy that is left around it. So the filter is learnt
+    where multiples stand alone. Under the L1 norm it would bend to fit a strong primary that runs
+    beside the first multiple.
+    """
 
     def __init__(
         self, predicted: Array, data: Array, interval: float, band: Band, lag: int, length: float
@@ -34,8 +40,15 @@ class SurfaceFilter:
         chosen = np.random.default_rng(0).permutation(len(data))[: 1 + FITTED_SAMPLES * stride // n]
         some, target = predicted[chosen], data[chosen, ::stride].ravel()
         basis = np.array([shifted(some, int(each), n)[:, ::stride].ravel() for each in self._lags])
-        self._taps = fit(basis, target, iterations=8, damping=1e-5)
-        self.misfit = float(np.abs(target - self._taps @ basis).mean())
+        smoothing = max(1, round(2 / band.centre / interval / stride))
+        residual = target
+        for _ in range(REWEIGHTINGS):
+            magnitudes = np.abs(residual).reshape(len(some), -1)
+            level = ndimage.uniform_filter1d(magnitudes, smoothing).ravel()
+            weights = 1 / (level / (level.mean() or 1) + 0.1)
+            self._taps = fit(basis * weights, target * weights, iterations=1, damping=1e-5)
+            residual = target - self._taps @ basis
+        self.misfit = float(np.abs(residual).mean())
 
     def __call__(self, predicted: Array) -> Array:
         traces = predicted.reshape(-1, predicted.shape[-1])

@@ -45,6 +45,7 @@ def write(
     import jinja2
     from markdown_it import MarkdownIt
     from markdown_it.token import Token
+    from PIL import Image
 
     values = {**settings, **{name: rsf.read(path).as_text() for name, path in numbers.items()}}
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
@@ -54,6 +55,10 @@ def write(
         for child in children:
             if child.type == "image" and (name := unquote(str(child.attrs["src"]))) in pictures:
                 child.attrs["src"] = quote(os.path.relpath(pictures[name][1], html.parent))
+                # Figures have 150 dots to the inch, and a page about 100.
+                if pictures[name][0].parent.name == "Fig":
+                    with Image.open(pictures[name][0]) as picture:
+                        child.attrs["width"] = picture.width * 2 // 3
         if [child.type for child in children] == ["image"] and tokens[index - 1].tag == "p":
             tokens[index - 1].tag = tokens[index + 1].tag = "figure"
             caption = children[0].children or []

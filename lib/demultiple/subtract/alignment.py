@@ -1,7 +1,7 @@
 """The bulk shift that brings a prediction within reach of a short filter."""
 
 from demultiple.cube import Array, Cube
-from demultiple.matching import lag_strengths, shifted
+from demultiple.matching import find_lag, shifted
 from demultiple.runtime import note
 
 __all__ = ["aligned"]
@@ -21,9 +21,7 @@ def aligned(data: Cube, model: Cube, shift: int | None = None) -> tuple[Array, A
         cube.samples().reshape(-1, data.axis(2).n, time.n) for cube in (data, model)
     )
     if shift is None:
-        strengths = lag_strengths(recorded, predicted, time)
-        best = max(strengths, key=strengths.__getitem__)
-        shift = best if strengths[best] > DECISIVE * strengths[0] else 0
+        shift = find_lag(recorded, predicted, time, DECISIVE)
         if shift:
             note(f"The prediction is {shift} samples late, and is moved; shift= overrides.")
     return shifted(predicted, max(-time.n, min(shift, time.n)), time.n), recorded

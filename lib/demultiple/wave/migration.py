@@ -114,6 +114,6 @@ def migrate(
     reflector, positive where impedance rises, and has little of RTM's low-wavenumber haze.
     """
     born = Born(velocity, line, acquisition, margin=margin, device=device)
-    # Scattering goes as dv / v^3: this weight lets equal reflection coefficients image alike.
+    # Scattering goes as dv / v^3. Without that factor, this is the plain cross-correlation image.
     image = born.adjoint(line) * born.velocity.values.astype(float) ** 3
     return Cube(np.gradient(image, axis=1).astype(np.float32), born.velocity.axes)
