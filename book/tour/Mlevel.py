@@ -4,16 +4,16 @@ A program beside a recipe is found by its name. This one is written for Madagasc
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 import m8r
-from demultiple.cube import Array
 
 par, gather, reference, level = m8r.Par(), m8r.Input(), m8r.Input("reference"), m8r.Output()
 samples = gather.int("n1")
 taper = np.hanning(2 * round(par.float("width", 0.2) / gather.float("d1") / 2) + 1)
 
 
-def energy(file: m8r.Input) -> Array:
+def energy(file: m8r.Input) -> NDArray[np.float64]:
     total, trace = np.zeros(samples), np.zeros(samples, "f")
     for _ in range(file.size(1)):
         total += file.read(trace) ** 2

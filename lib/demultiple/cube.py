@@ -21,6 +21,7 @@ __all__ = ["Axis", "Cube"]
 Array = NDArray[Any]
 
 MAX_AXES = 9
+MAX_SAMPLES = 2**52
 FOOT = 0.3048
 
 _METRES = {"": 1.0, "m": 1.0, "km": 1e3, "ft": FOOT, "kft": 1e3 * FOOT, "feet": FOOT} | {
@@ -95,6 +96,11 @@ class Header:
         self.dtype: np.dtype[Any] = np.dtype(dtype)
         self.attributes = dict(attributes or {})
         self.name = name
+        if self.size > MAX_SAMPLES:
+            raise InputError(
+                f"{name} would have {self.sizes} samples, more than any disk holds.",
+                "Check the sizes.",
+            )
 
     @property
     def shape(self) -> tuple[int, ...]:

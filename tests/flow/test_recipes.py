@@ -47,8 +47,8 @@ def test_call_forms_in_a_folder_with_an_awkward_name():
         'Flow("typed.asc", None, "echo 1 2 3 n1=3 data_format=ascii_float in=$TARGET")\n'
         'Flow("typed", "typed.asc", "dd form=native")\n'
         'Plot("ramp", "grey")\n'
-        'Plot("curves", "twice", "graph title=\'a; touch b\'")\n'
-        'Result("both", "ramp curves", "OverUnderAniso")\n'
+        'Plot("curves-0.5", "twice", "graph title=\'a; touch b\'")\n'
+        'Result("both", "ramp curves-0.5", "OverUnderAniso")\n'
         'Result("ramp", "window n2=1 | graph")',
         folder,
     )
@@ -155,6 +155,16 @@ def test_a_killed_build_leaves_nothing_that_the_next_one_trusts():
     build()
     assert rsf.read("b.rsf").values[0] == 2
     assert not list(Path().glob(".*.partial"))
+
+
+def test_code_that_is_edited_during_a_build_is_not_filed_as_the_old_code():
+    Path("Mnumber.py").write_text("print(1)")
+    executable("editor", 'if [ ! -e edited ]; then touch edited; echo "print(2)" > Mnumber.py; fi')
+    recipe('Flow("first.txt", None, "./editor")\nFlow("n.txt", "first.txt", "number")')
+    assert "Mnumber.py was edited during the build" in failure()
+    Path("Mnumber.py").write_text("print(1)")
+    build()
+    assert Path("n.txt").read_text() == "1\n"
 
 
 def test_a_chapter_and_the_book_share_products_and_scales_are_cached():

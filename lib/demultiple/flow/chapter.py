@@ -52,7 +52,11 @@ class Chapter:
         for name in names:
             if isinstance(name, str | os.PathLike) or hasattr(name, "abspath"):
                 path = Path(os.path.normpath(self.folder / getattr(name, "abspath", name)))
-                paths.append(path if path.suffix else path.with_name(path.name + suffix))
+                # The end of "gain-0.5" is no suffix, and a panel's name has no other.
+                own = path.name.endswith(suffix) or (
+                    suffix != PLOT_SUFFIX and path.suffix[1:2].isalpha()
+                )
+                paths.append(path if own else path.with_name(path.name + suffix))
             else:
                 paths += self.paths(name, suffix)
         return paths

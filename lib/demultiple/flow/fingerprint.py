@@ -28,6 +28,7 @@ BYSTANDERS = {"rich", "pooch", "SCons"}
 
 @dataclass(frozen=True)
 class _Source:
+    text: bytes
     digest: str
     imports: tuple[tuple[int, str], ...]  # each with its count of leading dots
 
@@ -37,6 +38,13 @@ def fingerprint(program: Path) -> str:
     modules, versions = _closure(program)
     lines = sorted(f"{path.parent.name}/{path.name} {_read(path).digest}" for path in modules)
     return _digest("\n".join([_read(program).digest, *lines, *sorted(versions)]))[:24]
+
+
+def require_unedited(program: Path) -> None:
+    """Refuse code that changed during the build: its result would be filed as the old code's."""
+    for path in program, *_closure(program)[0]:
+        if path.read_bytes() != _read(path).text and _parse(path).digest != _read(path).digest:
+            raise InputError(f"{path} was edited during the build.", "Build again.")
 
 
 @cache
@@ -121,8 +129,13 @@ def _versions(top: str) -> list[str]:
 
 @cache
 def _read(path: Path) -> _Source:
+    return _parse(path)
+
+
+def _parse(path: Path) -> _Source:
+    text = path.read_bytes()
     try:
-        tree = ast.parse(path.read_bytes(), str(path))
+        tree = ast.parse(text, str(path))
     except SyntaxError as error:
         raise InputError(
             f"{path}, line {error.lineno}: {error.msg}.", "Correct that line."
@@ -145,7 +158,7 @@ def _read(path: Path) -> _Source:
             case ast.Module() | ast.ClassDef() | ast.FunctionDef() | ast.AsyncFunctionDef():
                 if ast.get_docstring(node) is not None:
                     del node.body[0]
-    return _Source(_digest(ast.dump(tree)), tuple(imports))
+    return _Source(text, _digest(ast.dump(tree)), tuple(imports))
 
 
 def _dynamic(name: str) -> tuple[int, str]:

@@ -13,7 +13,7 @@ import SCons.Script
 
 from demultiple.errors import InputError
 from demultiple.flow import command, execution, state
-from demultiple.flow.fingerprint import distrust_timestamps, fingerprint
+from demultiple.flow.fingerprint import distrust_timestamps, fingerprint, require_unedited
 from demultiple.flow.lookup import find_program
 from demultiple.io import rsf
 
@@ -136,6 +136,8 @@ def add_flow(
             distrust_timestamps(path)
         jobs = SCons.Script.GetOption("num_jobs")
         execution.run(pipes, targets, folder, execution.environment(jobs))
+        for path in ours:
+            require_unedited(path)
 
     line = " && ".join(shown)
     nodes = add_node(targets, sources, work, signature=line, shown=line, depends=depends)

@@ -77,7 +77,7 @@ def _frame(axes: Axes, style: dict[str, Any]) -> None:
         spans.append(span[::-1] if flip else span)
     axes.set(title=style["title"], xlabel=labels[0], ylabel=labels[1], xlim=spans[0], ylim=spans[1])
     axes.grid(style["grid"])
-    axes.locator_params("x", nbins=6)
+    axes.locator_params("x", nbins=5)
     if not style["axes"]:
         axes.set_axis_off()
 

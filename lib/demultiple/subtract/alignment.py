@@ -23,5 +23,6 @@ def aligned(data: Cube, model: Cube, shift: int | None = None) -> tuple[Array, A
     if shift is None:
         shift = find_lag(recorded, predicted, time, DECISIVE)
         if shift:
-            note(f"The prediction is {shift} samples late, and is moved; shift= overrides.")
+            way = "earlier" if shift > 0 else "later"
+            note(f"The prediction is moved {abs(shift)} samples {way} to fit; shift= overrides.")
     return shifted(predicted, max(-time.n, min(shift, time.n)), time.n), recorded

@@ -31,7 +31,7 @@ def geometry_of(
     elif has_sources and receiver.any():
         geometry = _from_coordinates(source, receiver, name)
     elif has_sources:
-        along = (source - source[0]) @ _direction(source)
+        along = _along(source, _direction(source))
         numbers = headers["fldr"] if np.ptp(headers["fldr"]) else np.arange(len(headers))
         sailing = np.sign(np.dot(along - along.mean(), numbers - numbers.mean())) or 1
         geometry = _towed(along * sailing, offsets)
@@ -77,6 +77,11 @@ def _direction(points: Array) -> Array:
     return direction * np.sign(direction[np.abs(direction).argmax()])
 
 
+def _along(points: Array, direction: Array) -> Array:
+    # Not a matrix product, whose rounding may differ by row and would then split a shot in two.
+    return ((points - points.mean(axis=0)) * direction).sum(axis=1)
+
+
 def _from_coordinates(source: Array, receiver: Array, name: str) -> Geometry:
     along = _direction(np.concatenate([source, receiver]))
     across = np.array([-along[1], along[0]])
@@ -90,4 +95,4 @@ def _from_coordinates(source: Array, receiver: Array, name: str) -> Geometry:
             "Give one straight sail line with one streamer.",
         )
     # The true distance, not its projection, sets the moveout on a feathered cable.
-    return Geometry((source - source.mean(axis=0)) @ along, np.copysign(distance, cable @ along))
+    return Geometry(_along(source, along), np.copysign(distance, cable @ along))
