@@ -12,7 +12,7 @@ import numpy as np
 
 from demultiple.cube import Axis, Cube, Header
 from demultiple.io import rsf
-from demultiple.measure import snr
+from demultiple.measure.scores import snr
 from demultiple.predict.srme import Settings, predict
 from demultiple.survey.geometry import Geometry, streamer
 from demultiple.wave.earth import generate

@@ -191,14 +191,20 @@ class Cube(Header):
         return Cube(values, self.axes, self.attributes, self.name)
 
     def as_text(self) -> str:
-        """Return a cube of one sample, such as a score, as it is quoted: '17.4 dB'."""
-        if self.size != 1:
+        """Quote a score, '17.4 dB', or the mean and range of a few: '17.4 dB (17.1 to 17.6)'."""
+        if self.size > 50:
             raise InputError(
-                f"{self.name} has {self.sizes} samples, so it is not one number.",
+                f"{self.name} has {self.sizes} samples, too many to quote as a number.",
                 "Choose a sample with `demultiple window`.",
             )
-        unit, value = self.attributes.get("unit", ""), self.values.item()
-        return f"{value:{'.1f' if unit == 'dB' else '.4g'}} {unit}".strip()
+        unit, values = self.attributes.get("unit", ""), self.values
+        style = ".1f" if unit == "dB" else ".3g" if np.abs(values).max() < 100 else ".0f"
+        spread = f" ({values.min():{style}} to {values.max():{style}})" if self.size > 1 else ""
+        return f"{values.mean():{style}} {unit}".strip() + spread
+
+    def gathers(self) -> Array:
+        """Return the samples as (gathers, traces, times), however many axes there are."""
+        return self.samples().reshape(-1, self.axis(2).n, self.axis(1).n)
 
     def samples(self, ndim: int | None = None) -> Array:
         """Return the values as finite float32, in exactly `ndim` dimensions if that is given."""

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft
 
 from demultiple.cube import Array, Axis
+from demultiple.measure.arrivals import first_arrivals
 
 __all__: list[str] = []
 
@@ -37,13 +38,6 @@ def fit(basis: Array, target: Array, *, iterations: int, damping: float, quiet: 
             weights = (floor / np.hypot(residual, floor))[..., None, :]
             weighted = basis * weights
     return solution
-
-
-def first_arrivals(traces: Array) -> Array:
-    """Return the sample at which each trace first reaches a third of its peak, if it does."""
-    magnitudes = np.abs(traces)
-    loud = magnitudes > magnitudes.max(axis=-1, keepdims=True) / 3
-    return np.where(loud.any(axis=-1), loud.argmax(axis=-1), traces.shape[-1] - 1)
 
 
 def find_lag(data: Array, predicted: Array, time: Axis, margin: float = 1.0) -> int:

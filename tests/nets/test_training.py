@@ -10,6 +10,7 @@ from demultiple import InputError
 from demultiple.nets import weights
 from demultiple.nets.cnn import CNN
 from demultiple.nets.training import Training, seeded, train
+from demultiple.nets.unet import UNet
 
 X = np.random.default_rng(0).standard_normal((12, 1, 8, 8)).astype("f4")
 
@@ -48,3 +49,15 @@ def test_weights_carry_a_version_and_refuse_another_network():
         assert json.loads(file.metadata()["demultiple"])["version"] == 1
     with pytest.raises(InputError, match="'depth': 3"):
         weights.load("w.safetensors", CNN(4, 4))
+
+
+@pytest.mark.parametrize(("dims", "shape"), [(2, (16, 16)), (2, (7, 21)), (3, (5, 16, 16))])
+def test_the_unet_keeps_a_windows_shape_and_stays_within_one(dims, shape):
+    result = UNet(dims, 2)(1e4 * torch.randn(2, 1, *shape))
+    assert result.shape == (2, 1, *shape)
+    assert result.abs().max() <= 1
+
+
+def test_the_unet_doubles_its_filters_four_times():
+    with torch.device("meta"):
+        assert [block[0].out_channels for block in UNet().down] == [64, 128, 256, 512, 1024]

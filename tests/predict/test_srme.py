@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import fftconvolve
 
 from demultiple import Axis, Cube
-from demultiple.measure import snr
+from demultiple.measure.scores import snr
 from demultiple.predict.product import banded_product
 from demultiple.predict.srme import srme
 from demultiple.survey.geometry import fixed_spread

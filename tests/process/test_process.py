@@ -7,7 +7,7 @@ import segyio
 
 from demultiple import Axis, Cube, InputError
 from demultiple.io.segy import open_traces
-from demultiple.measure import snr
+from demultiple.measure.scores import snr
 from demultiple.process.line import separate
 from demultiple.survey.geometry import Geometry, streamer
 from demultiple.wave.modelling import model_shots

@@ -5,13 +5,19 @@ import pytest
 from scipy.ndimage import convolve
 from scipy.optimize import linprog
 from scipy.signal import hilbert
+from sklearn.svm import SVR
 
 from demultiple import Axis, Cube
 from demultiple.io import rsf
 from demultiple.matching import fit
-from demultiple.measure import snr
-from demultiple.subtract import lr
+from demultiple.measure.scores import snr
+from demultiple.nets import weights
+from demultiple.nets.cnn import CNN
+from demultiple.nets.training import Training, seeded
+from demultiple.nets.unet import UNet
+from demultiple.subtract import lr, svr
 from demultiple.subtract.alignment import aligned
+from demultiple.subtract.learned import Examples, match_in_segments
 from demultiple.subtract.windows import Windows
 from helpers import crossing_events, gather, public, refusal, through
 
@@ -106,3 +112,70 @@ def test_lr_removes_what_resembles_the_prediction_from_pluto():
     kept = through("subtract_lr model=m.rsf", Cube(data, axes)).values
     assert snr(kept[:, :150], data[:, :150]) > 25, "nothing changes above the first multiple"
     assert np.sum(kept[:, 600:] ** 2) < 0.7 * np.sum(data[:, 600:] ** 2)
+
+
+def test_svr_in_one_window_is_scikit_learns_on_patches_made_by_hand():
+    predicted, data = PREDICTED[:12, 60:100], DATA[:12, 60:100]
+    padded = np.pad(predicted, [(1, 1), (2, 2)])
+    patches = np.array([padded[x : x + 3, t : t + 5].ravel() for x in range(12) for t in range(40)])
+    patches, scale = patches / np.sqrt(np.mean(patches**2)), np.sqrt(np.mean(data**2))
+    peer = SVR(C=2, epsilon=0.05, gamma=0.3 / 15).fit(patches, data.ravel() / scale)
+    ours = svr.match(predicted, data, cost=2, epsilon=0.05, gamma=0.3)
+    assert snr(ours.ravel(), scale * peer.predict(patches)) > 50
+
+
+def test_svr_undoes_a_distortion_that_no_linear_filter_can():
+    distorted = np.tanh(4 * MULTIPLES)
+    by_svr = svr.match(distorted, MULTIPLES, (40, 20), (1, 1), cost=10, epsilon=0.01, gamma=3)
+    assert (
+        snr(by_svr, MULTIPLES)
+        > snr(lr.match(distorted, MULTIPLES, (40, 20), (1, 1)), MULTIPLES) + 5
+    )
+
+
+def test_svr_needs_no_key_but_the_model():
+    rsf.write("m.rsf", gather(PREDICTED[:40]))
+    kept = through("subtract_svr model=m.rsf", gather(1e-12 * DATA[:40])).values
+    assert snr(1e12 * kept, PRIMARIES[:40]) > snr(DATA, PRIMARIES) + 12
+
+
+@pytest.mark.parametrize("dims", [2, 3])
+def test_the_unet_learns_a_shift_and_a_phase(dims):
+    rsf.write("m.rsf", Cube(np.array([PREDICTED] * 2)))
+    command = (
+        f"subtract_unet dims={dims} model=m.rsf filters=6 windows=240 epochs=8 later=1 rate=0.004"
+    )
+    kept = through(f"{command} loss=l.rsf", np.array([DATA] * 2)).values
+    assert snr(kept, [PRIMARIES] * 2) > snr(DATA, PRIMARIES) + 10
+    assert rsf.read("l.rsf").size == {2: 8 + 1, 3: 8}[dims]
+
+
+def test_transfer_starts_a_segment_where_the_last_one_ended():
+    predicted, data = np.array([PREDICTED] * 3), np.array([MULTIPLES] * 3)
+
+    def losses(transfer):
+        with seeded(0):
+            network = UNet(3, 4, levels=2)
+        found, history = match_in_segments(
+            predicted,
+            data,
+            network,
+            Training(4, 6, 0.01),
+            Examples((16, 16, 2), 120, "peak"),
+            2,
+            transfer,
+        )
+        assert snr(found[2], MULTIPLES) > 3, "the short last segment is covered"
+        return history
+
+    afresh, carried = losses(None), losses(2)
+    assert np.array_equal(afresh[:4], afresh[4:])
+    assert carried[4] < 0.7 * carried[0]
+
+
+def test_a_preset_stands_for_keys_that_given_ones_override():
+    rsf.write("m.rsf", gather(PREDICTED))
+    small = "filters=2 windows=2 weights=w.safetensors loss=l.rsf"
+    through(f"subtract_cnn model=m.rsf {small} preset=paper_field", gather(DATA))
+    assert rsf.read("l.rsf").size == 50
+    assert weights.load("w.safetensors", CNN(16, 2))["scaling"] == "rms"

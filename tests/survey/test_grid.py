@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from demultiple import Axis, InputError
-from demultiple.measure import snr
+from demultiple.measure.scores import snr
 from demultiple.survey.geometry import Geometry
 from demultiple.survey.grid import Grid
 from helpers import ricker

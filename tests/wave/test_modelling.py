@@ -4,7 +4,7 @@ from scipy.signal import hilbert
 from scipy.special import hankel2
 
 from demultiple import Axis, Cube, InputError
-from demultiple.measure import snr
+from demultiple.measure.scores import snr
 from demultiple.survey.geometry import fixed_spread, streamer
 from demultiple.wave.earth import generate
 from demultiple.wave.modelling import model_shots

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from demultiple.measure import statistics
+from demultiple.measure.statistics import statistics
 from demultiple.program import StdinStream, program
 
 Wanted = Literal["all", "rms", "mean", "norm", "var", "std", "max", "min", "nonzero", "samples"]

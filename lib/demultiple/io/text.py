@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from demultiple.errors import InputError
+from demultiple.runtime import note
 
 __all__: list[str] = []
 
@@ -24,6 +25,7 @@ def decode(raw: bytes) -> str:
     try:
         text = raw.decode("utf-16" if is_utf16(raw) else "utf-8-sig")
     except UnicodeDecodeError:
+        note("Some text is not UTF-8, and is read as Windows-1252; save it as UTF-8 to be sure.")
         text = raw.decode("cp1252", errors="replace")
     return re.sub("\r\n?", "\n", text)
 

@@ -16,6 +16,9 @@ from demultiple.runtime import track
 
 __all__ = ["Training", "apply", "seeded", "train"]
 
+# Samples in a batch: many more, and the layers' outputs no longer fit the processor's cache.
+_APPLIED_AT_ONCE = 20_000
+
 
 @dataclass(frozen=True)
 class Training:
@@ -79,10 +82,11 @@ def train(
     return np.array(history, np.float32)
 
 
-def apply(network: nn.Module, inputs: Array, device: str = "cpu", batch: int = 8) -> Array:
+def apply(network: nn.Module, inputs: Array, device: str = "cpu") -> Array:
     """Run a trained network on examples of shape (count, channels, ...)."""
     place = find_device(device)
     _place(network, place, inputs.ndim).eval()
+    batch = max(1, _APPLIED_AT_ONCE // inputs[0].size)
     with torch.no_grad():
         batches = torch.as_tensor(inputs, dtype=torch.float32).split(batch)
         return torch.cat([network(x.to(place)).cpu() for x in batches]).numpy()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from demultiple.cube import Array, Axis
-from demultiple.matching import first_arrivals
+from demultiple.measure.arrivals import first_arrivals
 from demultiple.survey.grid import WATER_VELOCITY
 
 __all__: list[str] = []

@@ -5,6 +5,6 @@ and a description. What it returns goes to standard output: a cube as RSF, bytes
 """
 
 from demultiple.program.keys import Output, Pair, PerAxis, Stdin, StdinStream
-from demultiple.program.run import program
+from demultiple.program.run import presets, program
 
-__all__ = ["Output", "Pair", "PerAxis", "Stdin", "StdinStream", "program"]
+__all__ = ["Output", "Pair", "PerAxis", "Stdin", "StdinStream", "presets", "program"]

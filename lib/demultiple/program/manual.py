@@ -39,6 +39,8 @@ def help_text(name: str, program: Program) -> str:
         lines += textwrap.wrap(
             key.description + _default(key), WIDTH, initial_indent=indent, subsequent_indent=indent
         )
+    for preset, words in program.presets.items():
+        lines += [f"    preset={preset}", f"        stands for {words}"]
     if example:
         lines += ["", f"Example:{example}"]
     return "\n".join(lines)

@@ -26,6 +26,7 @@ class Program:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
         self.keys = ungrouped(keys_of(function))
+        self.presets: dict[str, str] = {}
         self.doc = inspect.cleandoc(function.__globals__.get("__doc__") or function.__doc__ or "")
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
@@ -35,6 +36,12 @@ class Program:
         given, arguments = split_words(words)
         if given.pop("--out", None):  # Madagascar's way to ask for a packed file
             os.environ.pop("DATAPATH", None)
+        if self.presets and (preset := given.pop("preset", None)) is not None:
+            if preset not in self.presets:
+                raise InputError(
+                    f"There is no preset {preset}.", f"Give {' or '.join(self.presets)}."
+                )
+            given = split_words(self.presets[preset].split())[0] | given
         self.check(given, arguments)
         with ExitStack() as pending:
             # Standard input is read last, so that a bad key is reported without waiting for it.
@@ -54,7 +61,11 @@ class Program:
         """Refuse unknown and missing keys, without opening any file."""
         roles, names = [key.role for key in self.keys], self._names()
         for name in given:
-            if name not in names and "other keys" not in roles:
+            if (
+                name not in names
+                and not (name == "preset" and self.presets)
+                and "other keys" not in roles
+            ):
                 raise InputError(
                     f"There is no key {name}=.",
                     suggestion(f"{name}=", (f"{known}=" for known in names))
@@ -110,6 +121,16 @@ class Program:
 def program(function: Callable[..., Any]) -> Program:
     """Mark `main` in a file M<name>.py as the program `name`."""
     return Program(function)
+
+
+def presets(**named: str) -> Callable[[Program], Program]:
+    """Above `@program`: let `preset=NAME` stand for some keys, which those given override."""
+
+    def attach(main: Program) -> Program:
+        main.presets = named
+        return main
+
+    return attach
 
 
 def _emit(result: Cube | Stream | bytes | str | None) -> None:

@@ -17,9 +17,7 @@ def aligned(data: Cube, model: Cube, shift: int | None = None) -> tuple[Array, A
     """
     model.require_shape_of(data)
     time = data.axis(1)
-    recorded, predicted = (
-        cube.samples().reshape(-1, data.axis(2).n, time.n) for cube in (data, model)
-    )
+    recorded, predicted = data.gathers(), model.gathers()
     if shift is None:
         shift = find_lag(recorded, predicted, time, DECISIVE)
         if shift:

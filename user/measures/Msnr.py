@@ -11,7 +11,7 @@ import sys
 from typing import Annotated
 
 from demultiple.cube import Cube
-from demultiple.measure import snr
+from demultiple.measure.scores import snr
 from demultiple.program import Stdin, program
 
 

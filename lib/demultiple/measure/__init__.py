@@ -1,0 +1,1 @@
+"""Numbers that describe a cube, or compare it with another."""

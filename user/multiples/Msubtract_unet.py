@@ -1,0 +1,62 @@
+"""Subtract predicted multiples with a U-net that trains on these data, without labels.
+
+In 3-D a window spans adjacent gathers along axis 3, which should be common-offset gathers. The
+gathers are taken a segment at a time: one in 2-D, and one window's worth in 3-D. loss= holds the
+segments' epochs end to end, and weights= the last segment's network.
+
+Example:
+    demultiple subtract_unet dims=3 model=predicted.rsf < data.rsf > primaries.rsf
+"""
+
+import math
+from typing import Annotated, Literal
+
+from demultiple.cube import Cube
+from demultiple.nets.unet import UNet
+from demultiple.program import Pair, Stdin, presets, program
+from demultiple.program.learning import Learning
+from demultiple.program.subtraction import Subtraction
+from demultiple.subtract.learned import Examples, match_in_segments
+
+
+@presets(
+    paper="filters=64 windows=11826 rate=3e-4 epochs=20 batch=6 transfer=n",
+    paper_field="filters=16 windows=11826 rate=1e-4 epochs=40 batch=16 later=12",
+)
+@program
+def main(
+    data: Stdin,
+    subtraction: Subtraction,
+    learning: Learning,
+    dims: Annotated[Literal[2, 3], "dimensions of the network"] = 2,
+    filters: Annotated[int, "filters at the first of the levels"] = 16,
+    window: Annotated[Pair, "window size in samples and traces"] = (16, 16),
+    gathers: Annotated[int, "gathers in a 3-D window"] = 5,
+    segment: Annotated[
+        int | None, "gathers trained on together; a window's worth if absent"
+    ] = None,
+    windows: Annotated[int, "number of training windows in each segment"] = 1200,
+    epochs: Annotated[int, "passes over those windows"] = 6,
+    transfer: Annotated[bool, "start each segment from the last one's weights"] = True,
+    later: Annotated[int | None, "epochs for such a segment; 30% of epochs if absent"] = None,
+    batch: Annotated[int, "windows in each step"] = 6,
+    rate: Annotated[float, "first learning rate"] = 1e-3,
+    penalty: Annotated[float, "weight of the squared norm of the network's coefficients"] = 1e-7,
+) -> Cube:
+    network, settings = learning.begin(lambda: UNet(dims, filters), epochs, batch, rate, penalty)
+    # The data must lie within the range of the network's tanh.
+    examples = Examples((*window, gathers)[:dims], windows, "peak")
+    if segment is None:
+        segment = gathers if dims == 3 else 1
+    if later is None:
+        later = math.ceil(0.3 * epochs)
+    found, history = match_in_segments(
+        *subtraction.gathers(data),
+        network,
+        settings,
+        examples,
+        segment,
+        later if transfer else None,
+    )
+    learning.finish(network, history, scaling=examples.scaling, interval=data.axis(1).d)
+    return subtraction.remove(data, found)
