@@ -6,7 +6,7 @@ Help(
     """
 scons [TARGET ...] [OPTION=value ...] [-j2] [-n] [-c] [--debug=explain]
 
-Targets:  tour (the default), book, or the path of any product
+Targets:  tour (the default), another chapter, book, or the path of any product
 Options:  SCALE=lab|smoke|paper    MODEL=generated|sigsbee
 """,
     local_only=True,

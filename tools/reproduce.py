@@ -1,9 +1,10 @@
 """Set up .venv from the pinned versions if need be, then build or check.
 
-./reproduce [WORDS]   build the tour; WORDS go to SCons (book, -j2, -n, -c, SCALE=smoke, ...)
+./reproduce [WORDS]   build the tour; WORDS go to SCons (a chapter, book, -j2, SCALE=smoke, ...)
 ./reproduce check     run the linters, the type checker and the tests; more words go to pytest
 ./reproduce setup     only set up
 ./reproduce fetch     show the terms of the public data sets, and download them
+./reproduce results   copy the claims that have been built into docs/results.md
 """
 
 import fcntl
@@ -99,6 +100,8 @@ def main(words: list[str]) -> int:
             return check(rest)
         case ["fetch", *rest]:
             return tool("demultiple", "fetch", *rest)
+        case ["results"]:
+            return tool("python", str(ROOT / "tools" / "results.py"))
         case _:
             return build(words)
 

@@ -113,9 +113,9 @@ def Scaled(smoke: _Value, lab: _Value, paper: _Value) -> _Value:
 
 
 @_reported
-def End() -> None:
-    """Close the recipe. If there is a text.md beside it, add the chapter's page."""
-    Chapter.current().end()
+def End(**facts: object) -> None:
+    """Close the recipe. A text.md or claims.toml beside it makes a page that may quote `facts`."""
+    Chapter.current().end(facts)
 
 
 SCALE = Option("SCALE", *options.SCALES)

@@ -1,25 +1,11 @@
 import os
 import re
-import shutil
 from pathlib import Path
 
 import pytest
 
 from demultiple.io import rsf
-from helpers import DATA, ROOT, public, scons
-
-
-@pytest.fixture(autouse=True)
-def checkout(own_folder):
-    Path("book/tour").mkdir(parents=True)
-    for name in (
-        "SConstruct",
-        "SConscript",
-        "book/tour/SConstruct",
-        "book/tour/Mlevel.py",
-        "book/tour/text.md",
-    ):
-        shutil.copy(ROOT / name, name)
+from helpers import DATA, public, scons
 
 
 def test_the_tour_builds_and_its_page_shows_what_was_measured():
@@ -44,7 +30,7 @@ def test_the_tour_builds_and_its_page_shows_what_was_measured():
 def test_the_larger_scales_are_whole_graphs(scale):
     done = scons(".", "-n", f"SCALE={scale}")
     assert done.returncode == 0, done.stderr
-    assert "Writing build/html/index.html" in done.stdout
+    assert "Writing build/html/tour.html" in done.stdout
 
 
 def test_sigsbee_stands_in_for_the_generated_earth():

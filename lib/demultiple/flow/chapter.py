@@ -4,25 +4,23 @@ from __future__ import annotations
 
 import os
 import typing
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from demultiple.errors import InputError, require_positive, suggestion
 from demultiple.flow import options, state
-from demultiple.flow.nodes import Node, add_flow, add_node, code_node, file_node
+from demultiple.flow.nodes import Node, add_flow, add_node, file_node
+from demultiple.flow.publishing import add_page
 from demultiple.io import datasets
-from demultiple.io.text import read_text
 from demultiple.plot.layouts import Layout
-from demultiple.review import page
+from demultiple.review.provenance import Step
 
 __all__: list[str] = []
 
 Names = str | os.PathLike[str] | Sequence[Any] | None
 
 PLOT_SUFFIX = ".plot.png"
-# The chapter whose page is the book's first.
-FRONT_CHAPTER = "tour"
 
 
 class Chapter:
@@ -33,6 +31,8 @@ class Chapter:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.nodes: list[Node] = []
+        self.makers: dict[str, Step] = {}
+        self.missing: dict[str, str] = {}
 
     @classmethod
     def current(cls) -> Chapter:
@@ -66,7 +66,8 @@ class Chapter:
     ) -> list[Node]:
         if not targets:
             raise InputError("A flow has no target.", "Name one in the first argument.")
-        nodes = add_flow(targets, sources, text, self.folder, stdin > 0, stdout)
+        nodes, step = add_flow(targets, sources, text, self.folder, stdin > 0, stdout)
+        self.makers |= dict.fromkeys(step.targets, step)
         self.nodes += nodes
         return nodes
 
@@ -136,8 +137,8 @@ class Chapter:
             return True
         try:
             found = [datasets.find(name, sha256)]
-        except InputError:
-            found = []
+        except InputError as error:
+            found, self.missing[name] = [], error.remedy
 
         def work() -> None:
             path = found[0] if found else datasets.find(name, sha256)
@@ -148,46 +149,11 @@ class Chapter:
         state.environment().NoCache(nodes)
         return bool(found)
 
-    def end(self) -> None:
-        if (self.folder / "text.md").is_file():
-            self._add_page(self.folder / "text.md")
+    def end(self, facts: Mapping[str, object]) -> None:
+        known = options.chosen | {name: str(value) for name, value in facts.items()}
+        self.nodes += add_page(self.folder, self.makers, known, self.missing)
         env = state.environment()
         if self.folder == state.top():
             env.Default(env.Alias("all", self.nodes))
         else:
             env.Alias(self.folder.name, self.nodes)
-
-    def _add_page(self, source: Path) -> None:
-        text = page.Text(read_text(source), str(source))
-        settings = {name: options.chosen[name] for name in text.names if name in options.chosen}
-        numbers = {name: self.folder / f"{name}.rsf" for name in text.names if name not in settings}
-        pictures = {name: self.folder / name for name in text.pictures}
-        for name, path in (numbers | pictures).items():
-            if not (file_node(path).has_builder() or path.is_file()):
-                known = [
-                    os.path.relpath(node.abspath, self.folder).removesuffix(".rsf")
-                    for node in self.nodes
-                ]
-                raise InputError(
-                    f"{source} uses {name}, which the recipe does not make.",
-                    f"{suggestion(name, known)}Otherwise add a Flow or a Result for it.",
-                )
-        front = self.folder == state.root() or self.folder.name == FRONT_CHAPTER
-        html = state.root() / "build" / "html" / f"{'index' if front else self.folder.name}.html"
-        copies = {
-            name: html.parent / self.folder.name / path.name for name, path in pictures.items()
-        }
-
-        def work() -> None:
-            page.write(
-                html, text, settings, numbers, {n: (pictures[n], copies[n]) for n in pictures}
-            )
-
-        self.nodes += add_node(
-            [html, *copies.values()],
-            [source, page.TEMPLATE, *numbers.values(), *pictures.values()],
-            work,
-            signature=f"page {settings}",
-            shown=f"Writing {os.path.relpath(html, state.top())}",
-            depends=[code_node("the page", Path(page.__file__))],
-        )

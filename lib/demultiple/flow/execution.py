@@ -43,7 +43,9 @@ def environment(jobs: int) -> dict[str, str]:
     share = str(max(1, threads() // jobs))
     # Signatures and the cache see only the target's own file, so its samples must be in it.
     inherited = {key: value for key, value in os.environ.items() if key != "DATAPATH"}
-    return inherited | dict.fromkeys(_THREAD_LIMITS, share)
+    # Progress bars of several jobs would overwrite each other.
+    quiet = {"TTY_INTERACTIVE": "0"} if jobs > 1 else {}
+    return inherited | quiet | dict.fromkeys(_THREAD_LIMITS, share)
 
 
 def run(

@@ -24,6 +24,7 @@ LIBRARY = Path(__file__).resolve().parents[2]
 OUR_PACKAGES = ("demultiple", "m8r")
 # These show progress, download or schedule. No product's bytes depend on them.
 BYSTANDERS = {"rich", "pooch", "SCons"}
+_DISTRIBUTIONS = {"PIL": ["pillow"], "markdown_it": ["markdown-it-py"], "sklearn": ["scikit-learn"]}
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ def fingerprint(program: Path) -> str:
     modules, versions = _closure(program)
     lines = sorted(f"{path.parent.name}/{path.name} {_read(path).digest}" for path in modules)
     return _digest("\n".join([_read(program).digest, *lines, *sorted(versions)]))[:24]
+
+
+def own_digest(program: Path) -> str:
+    """Identify a program's own code, without what it imports."""
+    return _read(program).digest[:12]
 
 
 def require_unedited(program: Path) -> None:
@@ -121,8 +127,8 @@ def _versions(top: str) -> list[str]:
     try:
         return [f"{top} {importlib.metadata.version(top)}"]
     except importlib.metadata.PackageNotFoundError:
-        # Looking through every distribution is slow, so only the likes of sklearn pay for it.
-        names = {"PIL": ["pillow"], "markdown_it": ["markdown-it-py"]}.get(top)
+        # Looking through every distribution is slow, so the ones that we use are listed.
+        names = _DISTRIBUTIONS.get(top)
         names = names or importlib.metadata.packages_distributions().get(top, [])
         return [f"{name} {importlib.metadata.version(name)}" for name in names]
 

@@ -16,6 +16,7 @@ from demultiple.flow import command, execution, state
 from demultiple.flow.fingerprint import distrust_timestamps, fingerprint, require_unedited
 from demultiple.flow.lookup import find_program
 from demultiple.io import rsf
+from demultiple.review.provenance import Step
 
 __all__: list[str] = []
 
@@ -96,7 +97,7 @@ def add_flow(
     folder: Path,
     stdin: bool,
     stdout: int,
-) -> list[Node]:
+) -> tuple[list[Node], Step]:
     """Declare a flow. Its output is the first target (`stdout=1`), dropped (0) or shown (-1)."""
     names = [[os.path.relpath(path, folder) for path in paths] for paths in (sources, targets)]
     parsed = command.parse(text)
@@ -116,7 +117,7 @@ def add_flow(
                 depends.append(file_node(program.path))
             else:
                 depends.append(code_node(name, program.path))
-                ours.append(program.path)
+                ours.append((name, program.path))
             read = [word[4:] for word in words if word.startswith("par=")] + [ends.get("<", "")]
             depends += [
                 file_node(folder / file)
@@ -132,11 +133,11 @@ def add_flow(
         shown.append(" | ".join(spelt))
 
     def work() -> None:
-        for path in ours:
+        for _, path in ours:
             distrust_timestamps(path)
         jobs = SCons.Script.GetOption("num_jobs")
         execution.run(pipes, targets, folder, execution.environment(jobs))
-        for path in ours:
+        for _, path in ours:
             require_unedited(path)
 
     line = " && ".join(shown)
@@ -144,7 +145,7 @@ def add_flow(
     if len(targets) > stdout and any(process.foreign for pipe in pipes for process in pipe):
         # Madagascar splits the files that it writes by name, and the cache would keep only half.
         state.environment().NoCache(nodes)
-    return nodes
+    return nodes, Step(tuple(names[1]), tuple(names[0]), line, tuple(ours))
 
 
 def _spell(name: str, words: Sequence[str], ends: dict[str, str]) -> str:

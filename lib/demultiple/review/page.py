@@ -1,73 +1,137 @@
-"""A chapter's page: its Markdown text, with figures and numbers from the build."""
+"""A chapter's page, and the summary from which the book's front page is made."""
 
-import os
-import re
-from collections.abc import Mapping
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote, unquote
 
 from demultiple.errors import InputError
 from demultiple.io import rsf
 from demultiple.io.files import atomic_write
+from demultiple.io.text import read_text
+from demultiple.review import claims, provenance
+from demultiple.review.text import Text
 
 __all__: list[str] = []
 
-TEMPLATE = Path(__file__).with_name("page.html")
-
-_NAME = re.compile(r"\{\{\s*([\w.-]+)\s*\}\}")
-_PICTURE = re.compile(r"!\[(?:[^\[\]]|\[[^\]]*\])*\]\(([^)\s]+)\)")
+TEMPLATES = Path(__file__).with_name("templates")
 
 
-class Text:
-    """Markdown in which `{{ name }}` stands for an option, or for the one sample in name.rsf."""
+@dataclass(frozen=True)
+class Contents:
+    """What goes on a page. `numbers` and `pictures` are files, by their names in the text."""
 
-    def __init__(self, markdown: str, name: str) -> None:
-        self.markdown = markdown
-        self.names = sorted(set(_NAME.findall(markdown)))
-        self.pictures = sorted({unquote(path) for path in _PICTURE.findall(markdown)})
-        for picture in self.pictures:
-            if "//" in picture:
-                raise InputError(
-                    f"{name} shows {picture}, but pages work offline.",
-                    "Save the picture beside the recipe.",
-                )
+    name: str
+    text: Text
+    claims: Sequence[claims.Claim]
+    facts: Mapping[str, str]
+    numbers: Mapping[str, Path]
+    pictures: Mapping[str, Path]
+    steps: Mapping[str, list[provenance.Step]]
+
+    def files(self, folder: Path) -> list[Path]:
+        """Return the paths of the page, of its summary and of its copies of the pictures."""
+        copies = [folder / self.name / path.name for path in self.pictures.values()]
+        return [folder / f"{self.name}.html", folder / self.name / "summary.json", *copies]
 
 
-def write(
-    html: Path,
-    text: Text,
-    settings: Mapping[str, str],
-    numbers: Mapping[str, Path],
-    pictures: Mapping[str, tuple[Path, Path]],
-) -> None:
-    """Write the page. `pictures` maps each name in the text to its file and its copy's place."""
-    # Reading a recipe should not pay for these.
-    import jinja2
+@cache
+def template(name: str) -> Any:
+    import jinja2  # here and below: reading a recipe should not pay for these
+
+    loader = jinja2.FileSystemLoader(TEMPLATES)
+    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template(name)
+
+
+def write(folder: Path, contents: Contents) -> None:
+    cubes = {name: rsf.read(path) for name, path in contents.numbers.items()}
+    values = {**{name: cube.as_text() for name, cube in cubes.items()}, **contents.facts}
+    rows = [
+        claims.report(
+            claim, cubes, contents.facts["SCALE"], Text(claim.data, "", {}).filled(values)
+        )
+        for claim in contents.claims
+    ]
+    title, body = _render(contents.text.filled(values), contents)
+    programs = {
+        name: path
+        for steps in contents.steps.values()
+        for step in steps
+        for name, path in step.programs
+    }
+    summary = {
+        "name": contents.name,
+        "title": title,
+        "body": body,
+        "claims": rows,
+        "programs": {name: read_text(path) for name, path in sorted(programs.items())},
+    }
+    outputs = [
+        template("chapter.html").render(chapter=summary).encode(),
+        json.dumps(summary).encode(),
+        *(path.read_bytes() for path in contents.pictures.values()),
+    ]
+    for path, content in zip(contents.files(folder), outputs, strict=True):
+        with atomic_write(path) as file:
+            file.write(content)
+
+
+def _render(text: str, contents: Contents) -> tuple[str, str]:
+    """Return the title, and the text as HTML with each picture that stands alone as a figure."""
+    from latex2mathml.converter import convert
     from markdown_it import MarkdownIt
-    from markdown_it.token import Token
+    from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+    def formula(latex: str, options: dict[str, Any]) -> str:
+        # The converter leaves a < as it is inside \text, where it would open a tag.
+        safe = latex.replace("<", r"\lt ").replace(">", r"\gt ")
+        try:
+            return convert(safe, display="block" if options["display_mode"] else "inline")
+        except Exception:  # its errors have no common base
+            raise InputError(
+                f"The formula {latex!r} cannot be read.", "Check its braces."
+            ) from None
+
+    markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
+    markdown.use(
+        dollarmath_plugin,
+        allow_space=False,
+        allow_digits=False,
+        allow_labels=False,
+        renderer=formula,
+    )
+    tokens = markdown.parse(text)
+    for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        images = [child for child in token.children or [] if child.type == "image"]
+        for image in images:
+            name = unquote(str(image.attrs["src"]))
+            if name not in contents.pictures:
+                raise InputError(f"The picture {name} cannot be shown.", "Write ![Caption](file).")
+            image.attrs["src"] = quote(f"{contents.name}/{contents.pictures[name].name}")
+            if before.tag == "p" and token.children == [image]:
+                caption = markdown.renderInline(image.content)
+                before.hidden = after.hidden = True
+                token.type, token.content = "html_block", _figure(image, caption, name, contents)
+    headings = (tokens[i + 1].content for i, token in enumerate(tokens) if token.tag == "h1")
+    return next(headings, contents.name), markdown.renderer.render(tokens, markdown.options, {})
+
+
+def _figure(image: Any, caption: str, name: str, contents: Contents) -> str:
     from PIL import Image
 
-    values = {**settings, **{name: rsf.read(path).as_text() for name, path in numbers.items()}}
-    markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
-    tokens = markdown.parse(_NAME.sub(lambda match: values[match[1]], text.markdown))
-    for index, token in enumerate(tokens):
-        children = token.children or []
-        for child in children:
-            if child.type == "image" and (name := unquote(str(child.attrs["src"]))) in pictures:
-                child.attrs["src"] = quote(os.path.relpath(pictures[name][1], html.parent))
-                # Figures have 150 dots to the inch, and a page about 100.
-                if pictures[name][0].parent.name == "Fig":
-                    with Image.open(pictures[name][0]) as picture:
-                        child.attrs["width"] = picture.width * 2 // 3
-        if [child.type for child in children] == ["image"] and tokens[index - 1].tag == "p":
-            tokens[index - 1].tag = tokens[index + 1].tag = "figure"
-            caption = children[0].children or []
-            children += [Token("open", "figcaption", 1), *caption, Token("close", "figcaption", -1)]
-    headings = (tokens[i + 1].content for i, token in enumerate(tokens) if token.tag == "h1")
-    template = jinja2.Environment(autoescape=True).from_string(TEMPLATE.read_text(encoding="utf-8"))
-    body = markdown.renderer.render(tokens, markdown.options, {})
-    for original, copy in pictures.values():
-        with atomic_write(copy) as file:
-            file.write(original.read_bytes())
-    with atomic_write(html) as file:
-        file.write(template.render(title=next(headings, html.stem), body=body).encode())
+    steps, width = contents.steps[name], None
+    if steps:
+        with Image.open(contents.pictures[name]) as picture:
+            width = picture.width * 2 // 3  # results have 150 dots to the inch, and a page 100
+    return template("figure.html").render(
+        source=image.attrs["src"],
+        alt=image.content,
+        caption=caption,
+        width=width,
+        steps=steps,
+        graph=provenance.draw(steps) if steps else None,
+        programs=sorted({program for step in steps for program, _ in step.programs}),
+    )

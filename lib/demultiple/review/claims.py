@@ -1,0 +1,126 @@
+"""A paper's claims, and the rule that gives each its verdict."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from demultiple.cube import Cube
+from demultiple.errors import InputError, suggestion
+
+__all__: list[str] = []
+
+VERSION = 1
+FEWEST_SEEDS = 3
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The paper says that in each pair of `greater`, the first node's value exceeds the second's.
+
+    A node that is `trained` holds one sample for each seed. `untestable` says what a fair test
+    would need; the pairs are then only the nearest measurement.
+    """
+
+    id: str
+    paper: str
+    data: str
+    greater: list[list[str]]
+    trained: list[str]
+    untestable: str
+
+    @property
+    def nodes(self) -> list[str]:
+        return list(dict.fromkeys(name for pair in self.greater for name in pair))
+
+
+def parse(text: str, name: str) -> list[Claim]:
+    try:
+        content = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{name} is not TOML: {error}.", "Correct that line.") from None
+    entries = content.get("claim")
+    if content.get("version") != VERSION or not isinstance(entries, list):
+        raise InputError(
+            f"{name} is not a list of claims that this demultiple can read.",
+            f"Begin it with version = {VERSION}, and each claim with [[claim]].",
+        )
+    claims = [_claim(entry, f"Claim {i} of {name}") for i, entry in enumerate(entries, 1)]
+    if len({claim.id for claim in claims}) < len(claims):
+        raise InputError(f"Two claims in {name} have one id.", "Give each its own.")
+    return claims
+
+
+def _claim(entry: Any, place: str) -> Claim:
+    keys = [field.name for field in fields(Claim)]
+    entry = {"greater": [], "trained": [], "untestable": ""} | (
+        entry if isinstance(entry, dict) else {}
+    )
+    for key in sorted(entry.keys() - set(keys)):
+        raise InputError(
+            f"{place} has a key {key}.", f"{suggestion(key, keys)}The keys are {', '.join(keys)}."
+        )
+    for key in "id", "paper", "data", "untestable":
+        if not isinstance(entry.get(key), str):
+            raise InputError(f"{place} has no text for {key}.", f'Add {key} = "...".')
+
+    def are_names(value: Any) -> bool:
+        return isinstance(value, list) and all(isinstance(name, str) for name in value)
+
+    pairs = entry["greater"]
+    paired = isinstance(pairs, list) and all(are_names(pair) and len(pair) == 2 for pair in pairs)
+    if not (paired and (pairs or entry["untestable"]) and are_names(entry["trained"])):
+        raise InputError(
+            f"{place} has no rule that can be applied.",
+            'Give greater = [["a", "b"]] and, for nodes with a sample a seed, trained = ["a"].',
+        )
+    claim = Claim(**entry)
+    for node in sorted(set(claim.trained) - set(claim.nodes)):
+        raise InputError(
+            f"{place} calls {node} trained, but does not compare it.", "Check its name."
+        )
+    return claim
+
+
+def judge(claim: Claim, values: Mapping[str, Cube], scale: str) -> tuple[str, str]:
+    """Return the verdict and its reason. A difference counts if it exceeds the seeds' range."""
+    if claim.untestable:
+        return "not testable", claim.untestable
+    if scale == "smoke":
+        return "inconclusive", "The smoke scale is too small to test anything."
+    for node in claim.trained:
+        if values[node].size < FEWEST_SEEDS:
+            return (
+                "inconclusive",
+                f"{node} has {values[node].size} of the {FEWEST_SEEDS} seeds needed.",
+            )
+    outcomes, reasons = [], []
+    for first, second in claim.greater:
+        a, b = (values[node].values.astype(float) for node in (first, second))
+        if not (np.isfinite(a).all() and np.isfinite(b).all()):
+            return "inconclusive", f"{first} or {second} is not a finite number."
+        margin, spread = a.mean() - b.mean(), max(np.ptp(a), np.ptp(b))
+        outcomes.append(np.sign(margin) if abs(margin) > spread else 0)
+        seeds = f", against a spread of {spread:.2f}" if max(a.size, b.size) > 1 else ""
+        reasons.append(f"{first} minus {second} is {margin:+.2f}{seeds}.")
+    verdict = {-1: "not reproduced", 0: "inconclusive", 1: "reproduced"}[min(outcomes)]
+    return verdict, " ".join(reasons)
+
+
+def report(claim: Claim, values: Mapping[str, Cube], scale: str, data: str) -> dict[str, str]:
+    """Return the claim's row in claims.json. An untestable claim's nodes may be absent."""
+    verdict, reason = judge(claim, values, scale)
+    measured = "; ".join(
+        f"{node} {values[node].as_text()}" for node in claim.nodes if node in values
+    )
+    return {
+        "id": claim.id,
+        "paper": claim.paper,
+        "measured": measured or "nothing",
+        "data": data,
+        "scale": scale,
+        "verdict": verdict,
+        "reason": reason,
+    }

@@ -1,0 +1,66 @@
+"""How a product was made: the steps that lead to it, and a drawing of their graph."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+__all__: list[str] = []
+
+# Of the drawing, in pixels.
+LETTER, GAP, ROW = 6.7, 26, 52
+
+
+@dataclass(frozen=True)
+class Step:
+    """One flow. `programs` maps the names of its Python programs to their files."""
+
+    targets: tuple[str, ...]
+    sources: tuple[str, ...]
+    command: str
+    programs: tuple[tuple[str, Path], ...]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    width: float
+    height: float
+    names: dict[str, tuple[float, float]]
+    arrows: list[tuple[float, float, float, float]]
+
+
+def steps_to(product: str, makers: Mapping[str, Step]) -> list[Step]:
+    """Return the steps that a product depends on, each after those that it needs."""
+    ordered: dict[Step, None] = {}
+
+    def visit(name: str) -> None:
+        if (step := makers.get(name)) and step not in ordered:
+            for source in step.sources:
+                visit(source)
+            ordered[step] = None
+
+    visit(product)
+    return list(ordered)
+
+
+def draw(steps: list[Step]) -> Drawing:
+    """Put each product one row above the first that uses it, and centre the rows."""
+    rank = {steps[-1].targets[0]: 0}
+    edges = []
+    for step in reversed(steps):
+        used = [target for target in step.targets if target in rank]
+        for source in dict.fromkeys(step.sources):
+            rank[source] = max(rank.get(source, 0), 1 + max(rank[target] for target in used))
+            edges += [(source, target) for target in used]
+    rows = [
+        [name for name in reversed(rank) if rank[name] == level]
+        for level in range(max(rank.values()), -1, -1)
+    ]
+    widths = [sum(len(name) * LETTER + GAP for name in row) for row in rows]
+    names = {}
+    for number, (row, width) in enumerate(zip(rows, widths, strict=True)):
+        x = (max(widths) - width) / 2
+        for name in row:
+            size = len(name) * LETTER + GAP
+            names[name], x = (round(x + size / 2, 1), (number + 0.5) * ROW), x + size
+    arrows = [(*names[source], *names[target]) for source, target in edges]
+    return Drawing(round(max(widths)), len(rows) * ROW, names, arrows)
