@@ -31,5 +31,5 @@ def main(
     window = values[None, None, x : x + SIZE, t : t + SIZE] / rms(values)
     maps = apply(nn.Sequential(*list(network)[: ends[layer - 1]]), window)[0, :16]
     maps /= maps.max(axis=(1, 2), keepdims=True) + 1e-20
-    framed = np.pad(maps, [(0, 16 - len(maps)), (1, 1), (1, 1)], constant_values=np.nan)
+    framed = np.pad(maps, [(0, 16 - len(maps)), (1, 1), (1, 1)], constant_values=1)
     return Cube(np.block([list(framed[row : row + 4]) for row in range(0, 16, 4)]))

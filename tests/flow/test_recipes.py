@@ -209,3 +209,5 @@ def test_a_page_quotes_the_graph_and_keeps_text_as_text():
     assert "<figcaption>A <em>ramp</em></figcaption>" in html
     Path("text.md").write_text("{{ topp }}")
     assert "Did you mean top?" in failure()
+    Path("text.md").write_text(r"$\alhpa$")
+    assert r"\alhpa, which is not known" in failure()

@@ -1,6 +1,7 @@
 """A chapter's page, and the summary from which the book's front page is made."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -81,19 +82,8 @@ def write(folder: Path, contents: Contents) -> None:
 
 def _render(text: str, contents: Contents) -> tuple[str, str]:
     """Return the title, and the text as HTML with each picture that stands alone as a figure."""
-    from latex2mathml.converter import convert
     from markdown_it import MarkdownIt
     from mdit_py_plugins.dollarmath import dollarmath_plugin
-
-    def formula(latex: str, options: dict[str, Any]) -> str:
-        # The converter leaves a < as it is inside \text, where it would open a tag.
-        safe = latex.replace("<", r"\lt ").replace(">", r"\gt ")
-        try:
-            return convert(safe, display="block" if options["display_mode"] else "inline")
-        except Exception:  # its errors have no common base
-            raise InputError(
-                f"The formula {latex!r} cannot be read.", "Check its braces."
-            ) from None
 
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
     markdown.use(
@@ -101,7 +91,7 @@ def _render(text: str, contents: Contents) -> tuple[str, str]:
         allow_space=False,
         allow_digits=False,
         allow_labels=False,
-        renderer=formula,
+        renderer=_formula,
     )
     tokens = markdown.parse(text)
     for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
@@ -117,6 +107,20 @@ def _render(text: str, contents: Contents) -> tuple[str, str]:
                 token.type, token.content = "html_block", _figure(image, caption, name, contents)
     headings = (tokens[i + 1].content for i, token in enumerate(tokens) if token.tag == "h1")
     return next(headings, contents.name), markdown.renderer.render(tokens, markdown.options, {})
+
+
+def _formula(latex: str, options: dict[str, Any]) -> str:
+    from latex2mathml.converter import convert
+
+    # The converter leaves a < as it is inside \text, where it would open a tag.
+    safe = latex.replace("<", r"\lt ").replace(">", r"\gt ")
+    try:
+        mathml = convert(safe, display="block" if options["display_mode"] else "inline")
+    except Exception:  # its errors have no common base
+        raise InputError(f"The formula {latex!r} cannot be read.", "Check its braces.") from None
+    if unknown := re.search(r"<mi[^>]*>(\\\w+)", mathml):
+        raise InputError(f"A formula uses {unknown[1]}, which is not known.", r"Try \mathrm{...}.")
+    return mathml
 
 
 def _figure(image: Any, caption: str, name: str, contents: Contents) -> str:
