@@ -8,11 +8,12 @@ import segyio
 from demultiple import Axis, Cube, InputError
 from demultiple.io.segy import open_traces
 from demultiple.measure.scores import snr
+from demultiple.process.direct_wave import has_direct_wave
 from demultiple.process.line import separate
 from demultiple.survey.geometry import Geometry, streamer
 from demultiple.wave.modelling import model_shots
 from demultiple.wave.source import Acquisition
-from helpers import output, public, refusal
+from helpers import output, public, refusal, ricker
 
 FIELD = segyio.TraceField
 
@@ -152,6 +153,16 @@ def test_the_direct_wave_stays_and_predicts_nothing(line, marine):
     direct = np.tile(wave.values[0], (64, 1))
     line.traces, line.truth = line.traces + direct, line.truth + direct
     assert line.gain() > 10
+
+
+@pytest.mark.parametrize("near", [0, 100, 150])
+@pytest.mark.parametrize(
+    ("depth", "expected"), [(0, True), (60, False), (130, False), (900, False)]
+)
+def test_a_shallow_sea_floor_is_not_taken_for_the_direct_wave(near, depth, expected):
+    time, offsets = Axis(400, 0, 0.004), near + 25.0 * np.arange(80)
+    arrivals = 0.05 + np.hypot(offsets, 2 * depth)[:, None] / 1500
+    assert has_direct_wave(ricker(time.coordinates - arrivals, 25), -offsets, time) == expected
 
 
 def test_a_line_without_multiples_keeps_99_percent_of_its_energy_in_place(line):

@@ -35,6 +35,7 @@ def main(
     shot_spacing: Annotated[
         float | None, "m from one shot number to the next, in place of the coordinates"
     ] = None,
+    direct: Annotated[bool | None, "the traces hold the direct wave; detected if absent"] = None,
     dt: Annotated[float | None, "sample interval in s; the headers' if absent"] = None,
     floats: Annotated[Literal["ibm", "ieee"] | None, "kind of floats; detected if absent"] = None,
     partial: Annotated[bool, "use the whole traces of a file that is cut short"] = False,
@@ -42,7 +43,7 @@ def main(
     require_distinct(input, output.path, *([multiples.path] if multiples else []))
     settings = Settings(iterations, delay=delay, length=length, obliquity=obliquity)
     with open_traces(input, dt=dt, floats=floats, partial=partial) as file:
-        result = separate(file, settings, shot_spacing)
+        result = separate(file, settings, shot_spacing, direct)
         file.copy_to(output.open(), result.primaries)
         if multiples:
             file.copy_to(multiples.open(), result.multiples)

@@ -9,7 +9,7 @@ from demultiple.errors import InputError
 from demultiple.io.segy import TraceFile
 from demultiple.matching import shifted
 from demultiple.predict.srme import Prediction, Settings, predict
-from demultiple.process.direct_wave import direct_wave_mute
+from demultiple.process.direct_wave import direct_wave_mute, has_direct_wave
 from demultiple.runtime import note
 from demultiple.survey.headers import geometry_of
 
@@ -29,9 +29,15 @@ class Separation:
 
 
 def separate(
-    file: TraceFile, settings: Settings = Settings(iterations=3), shot_spacing: float | None = None
+    file: TraceFile,
+    settings: Settings = Settings(iterations=3),
+    shot_spacing: float | None = None,
+    direct: bool | None = None,
 ) -> Separation:
-    """Split a line by iterated SRME. Dead and auxiliary traces pass through unchanged."""
+    """Split a line by iterated SRME. Dead and auxiliary traces pass through unchanged.
+
+    `direct` says whether the traces hold the direct wave, and is judged from them when it is None.
+    """
     if settings.iterations < 2:
         raise InputError(
             "One pass of SRME is not matched to the data.", "Give iterations=2 or more."
@@ -60,9 +66,10 @@ def separate(
     # Traces that start at other times than most are lined up for the prediction, and moved back.
     lags = np.rint((time.o - file.delays[live]) / time.d).astype(int)
     data = _each_shifted(traces[live], lags)
-    if (mute := direct_wave_mute(data, geometry.offsets, time)) is not None:
-        note("The direct wave is kept out of the prediction, and left in the output.")
-        data *= mute
+    if direct is None and (direct := has_direct_wave(data, geometry.offsets, time)):
+        note("A direct wave is kept out of the prediction, and left in; direct= overrides.")
+    if direct:
+        data *= direct_wave_mute(data, geometry.offsets, time)
     found = predict(data, geometry, time, settings)
     multiples = np.zeros_like(traces)
     multiples[live] = _each_shifted(found.multiples, -lags)
