@@ -105,11 +105,11 @@ def _iterate(data: Array, grid: Grid, band: Band, settings: Settings) -> tuple[A
     recorded = grid.spread(data, delay)
     spectrum = convolve.spectrum(recorded)
 
-    def one_pass(primaries: Array, oblique: bool) -> tuple[SurfaceFilter, Array, bool]:
+    def one_pass(primaries: Array, oblique: bool, final: bool) -> tuple[SurfaceFilter, Array, bool]:
         raw = convolve(convolve.without_extra_ghosts(primaries) if oblique else primaries, spectrum)
         lag = round(delay / time.d)
         return (
-            SurfaceFilter(grid.collect(raw, delay), data, time.d, band, lag, length),
+            SurfaceFilter(grid.collect(raw, delay), data, time.d, band, lag, length, final),
             raw,
             oblique,
         )
@@ -119,10 +119,11 @@ def _iterate(data: Array, grid: Grid, band: Band, settings: Settings) -> tuple[A
     for iteration in track(range(settings.iterations), "Predicting multiples"):
         # Only from the second pass on is the misfit small enough for obliquity to show in it.
         tried = choices if iteration else choices[:1]
-        passes = (one_pass(primaries, oblique) for oblique in tried)
+        final = iteration + 1 == settings.iterations
+        passes = (one_pass(primaries, oblique, final) for oblique in tried)
         shaping, raw, oblique = min(passes, key=lambda each: each[0].misfit)
         choices = [oblique] if iteration else choices
         multiples = shaping(raw)
-        if iteration + 1 < settings.iterations:
+        if not final:
             primaries = convolve.spectrum(recorded - multiples)
     return grid.collect(multiples, delay), delay, oblique

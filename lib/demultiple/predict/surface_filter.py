@@ -26,11 +26,19 @@ class SurfaceFilter:
 
     Each sample counts inversely to the energy that is left around it. So the filter is learnt
     where multiples stand alone. Under the L1 norm it would bend to fit a strong primary that runs
-    beside the first multiple.
+    beside the first multiple. Before the `final` pass the weights are milder: the late multiples,
+    which they favour, are then still predicted too strong.
     """
 
     def __init__(
-        self, predicted: Array, data: Array, interval: float, band: Band, lag: int, length: float
+        self,
+        predicted: Array,
+        data: Array,
+        interval: float,
+        band: Band,
+        lag: int,
+        length: float,
+        final: bool,
     ) -> None:
         self._samples = n = data.shape[-1]
         # Oversampled data need neither a tap nor an equation at every sample.
@@ -45,7 +53,7 @@ class SurfaceFilter:
         for _ in range(REWEIGHTINGS):
             magnitudes = np.abs(residual).reshape(len(some), -1)
             level = ndimage.uniform_filter1d(magnitudes, smoothing).ravel()
-            weights = 1 / (level / (level.mean() or 1) + 0.1)
+            weights = (level / (level.mean() or 1) + 0.1) ** (-1 if final else -0.5)
             self._taps = fit(basis * weights, target * weights, iterations=1, damping=1e-5)
             residual = target - self._taps @ basis
         self.misfit = float(np.abs(residual).mean())
