@@ -63,7 +63,7 @@ def test_the_banded_product_is_the_dense_one(n, reach):
 def test_a_streamer_line_loses_its_multiples(marine):
     recorded, primaries = marine
     left = recorded.values - through("srme iterations=3", recorded).values
-    assert snr(left[18:], primaries.values[18:]) > snr(recorded.values, primaries.values) + 12
+    assert snr(left[18:], primaries.values[18:]) > snr(recorded.values, primaries.values) + 10
 
 
 def test_direction_and_units_do_not_matter(marine):

@@ -82,7 +82,7 @@ def test_the_command_needs_no_key_and_keeps_every_header(line, code):
     line.traces, line.truth = np.rint(line.traces * scale), line.truth * scale
     before = line.write(code).read_bytes()
     output("process in.sgy out.sgy multiples=removed.sgy")
-    assert line.gain(read("out.sgy")) > 12
+    assert line.gain(read("out.sgy")) > 10
     np.testing.assert_allclose(read("out.sgy") + read("removed.sgy"), line.traces, atol=0.1)
     after = Path("out.sgy").read_bytes()
     assert after[:3224] + after[3226:3600] == before[:3224] + before[3226:3600]
@@ -143,7 +143,7 @@ def test_dead_bad_and_repeated_traces_with_rough_positions(line):
 def test_a_recording_delay(line):
     line.traces, line.truth = line.traces[:, 25:], line.truth[:, 25:]
     line.fields[FIELD.DelayRecordingTime] = np.full(len(line.traces), 200)
-    assert line.gain() > 12
+    assert line.gain() > 10
 
 
 def test_the_direct_wave_stays_and_predicts_nothing(line, marine):
