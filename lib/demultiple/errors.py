@@ -29,3 +29,8 @@ def require_positive(**values: float | None) -> None:
     for name, value in values.items():
         if value is not None and not value > 0:
             raise InputError(f"{name}={value:g} is not positive.", f"Give {name}= a value above 0.")
+
+
+def require_percentile(pclip: float) -> None:
+    if not 0 < pclip <= 100:
+        raise InputError(f"pclip={pclip:g} is not a percentile.", "Keep it within 0..100.")

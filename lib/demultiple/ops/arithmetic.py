@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from demultiple.cube import Array, Axis
-from demultiple.errors import InputError
+from demultiple.errors import InputError, require_percentile
 from demultiple.ops.arrangement import samples_up_to
 from demultiple.stream import Stream, block_ranges, floating
 
@@ -61,8 +61,7 @@ def combine(terms: Sequence[Stream], operation: Literal["add", "product", "divid
 
 def normalise(data: Stream, ndim: int, percentile: float = 100.0) -> Stream:
     """Divide each trace (`ndim=1`), gather (2), ... by a percentile of its magnitudes."""
-    if not 0 < percentile <= 100:
-        raise InputError(f"pclip={percentile:g} is not a percentile.", "Keep it within 0..100.")
+    require_percentile(percentile)
 
     def divide(block: Array) -> Array:
         flat = block.reshape(len(block), -1)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from demultiple.cube import Array, Axis, Cube
-from demultiple.errors import InputError, require_positive, suggestion
+from demultiple.errors import InputError, require_percentile, require_positive, suggestion
 
 __all__ = ["Clip", "Frame", "Shading"]
 
@@ -75,8 +75,7 @@ class Clip:
 
     def level(self, values: Array, centre: float = 0.0) -> float:
         require_positive(clip=self.clip)
-        if not 0 < self.pclip <= 100:
-            raise InputError(f"pclip={self.pclip:g} is not a percentile.", "Keep it within 0..100.")
+        require_percentile(self.pclip)
         if self.clipfrom is not None:
             values = self.clipfrom.samples()
         magnitudes = np.abs(values[np.isfinite(values)] - centre)

@@ -26,10 +26,11 @@ __all__ = ["Prediction", "Settings", "predict", "srme"]
 
 @dataclass(frozen=True)
 class Settings:
-    """`taper` is the share of the offsets that fades out. The rest matter to iterations only.
+    """`taper` is the share of the offsets that fades out.
 
     `delay` is the wavelet's and `length` the filter's, in s. `obliquity` corrects for the ghosts'
-    dependence on angle. Each of those is found from the data when it is None.
+    dependence on angle. Each of those is found from the data when it is None, except in
+    a single pass, which uses only `delay`, to fill gaps, and takes it for 0.
     """
 
     iterations: int = 1
