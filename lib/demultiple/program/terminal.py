@@ -10,6 +10,7 @@ from typing import Any
 
 from demultiple import runtime
 from demultiple.errors import InputError
+from demultiple.program.stopping import stoppable
 
 __all__: list[str] = []
 
@@ -23,10 +24,9 @@ def guarded(name: str, work: Callable[[], object]) -> int:
     runtime.log.addHandler(handler)
     if sys.stderr.isatty():
         runtime.progress_display = _progress_bar
-    # As an exception, termination unwinds the stack, and scratch files are removed.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        work()
+        with stoppable():
+            work()
     except InputError as error:
         message = str(error)
     except BrokenPipeError:
