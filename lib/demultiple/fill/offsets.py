@@ -10,6 +10,7 @@ import numpy as np
 from scipy import fft
 
 from demultiple.cube import Array
+from demultiple.devices import serial_blas
 from demultiple.fill.lapped import Lapped
 
 __all__: list[str] = []
@@ -26,6 +27,7 @@ def offsets_needed(gap: int) -> int:
     return max(20, min(2 * gap, 40))
 
 
+@serial_blas()
 def extrapolated(sections: Array, gap: int, times: int, top: float) -> Array:
     """Return the `gap` sections that come before those given, all (offsets, midpoints, times).
 

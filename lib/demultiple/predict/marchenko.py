@@ -14,7 +14,7 @@ import numpy as np
 from scipy import fft
 
 from demultiple.cube import Array
-from demultiple.devices import matrix_product
+from demultiple.devices import matrix_product, serial_blas
 from demultiple.errors import InputError
 from demultiple.measure.statistics import rms
 from demultiple.runtime import threads, track
@@ -48,6 +48,7 @@ class Reflection:
         )
         self._eps, self._top, self._device = eps, top, device
 
+    @serial_blas()
     def multiples(self, shots: Array, scale: float) -> Array:
         """Return the internal multiples in shots of shape (shots, positions, times)."""
         level = rms(shots)
@@ -108,6 +109,7 @@ class Reflection:
             spectrum[:, row] = fft.rfft(faded, size, axis=0)[:live]
         return spectrum, size
 
+    @serial_blas()
     def _largest_gain(self) -> float:
         """No earth sends back more than it is given, so the right scale makes this at most 1."""
         spectrum, _ = self._spectrum(len(self._kernel))

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import as_strided, sliding_window_view
 from scipy import fft
 
 from demultiple.cube import Array
-from demultiple.devices import matrix_product
+from demultiple.devices import matrix_product, serial_blas
 from demultiple.io.scratch import Stored
 from demultiple.predict.band import Band
 from demultiple.runtime import threads
@@ -83,6 +83,7 @@ class SurfaceConvolution:
         return [slice(start, start + rows) for start in range(0, shape[0], rows)]
 
 
+@serial_blas()
 def banded_product(
     left: Array, right: Stored, rows: Array, device: str = "cpu", columns: slice = slice(None)
 ) -> Array:

@@ -6,6 +6,7 @@ from pylops.optimization.sparsity import fista
 from scipy import fft
 
 from demultiple.cube import Array, Axis
+from demultiple.devices import serial_blas
 from demultiple.errors import InputError, require_positive
 from demultiple.measure.statistics import rms
 from demultiple.predict.band import live_band
@@ -22,6 +23,7 @@ class ParabolicRadon:
     `sparsity` of the smallest t that would leave m empty. The result is `panel`, (moveouts, times).
     """
 
+    @serial_blas()
     def __init__(
         self,
         gather: Array,

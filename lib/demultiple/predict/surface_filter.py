@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
 from demultiple.cube import Array
+from demultiple.devices import serial_blas
 from demultiple.predict.band import Band
 from demultiple.runtime import threads
 from demultiple.sampling import shifted
@@ -28,6 +29,7 @@ class SurfaceFilter:
     taps: list[float]
 
     @classmethod
+    @serial_blas()
     def fitted(
         cls,
         predicted: Array,

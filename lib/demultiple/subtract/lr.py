@@ -3,6 +3,7 @@
 from typing import Literal
 
 from demultiple.cube import Array
+from demultiple.devices import serial_blas
 from demultiple.measure.statistics import rms
 from demultiple.stream import block_ranges
 from demultiple.subtract.patches import QUIET, shifted_copies
@@ -15,6 +16,7 @@ L1_ITERATIONS = 12
 DAMPING = 1e-5
 
 
+@serial_blas()
 def match(
     predicted: Array,
     data: Array,

@@ -3,10 +3,12 @@
 import numpy as np
 
 from demultiple.cube import Array
+from demultiple.devices import serial_blas
 
 __all__: list[str] = []
 
 
+@serial_blas()
 def fit(basis: Array, target: Array, *, iterations: int, damping: float, quiet: float = 0) -> Array:
     """Return `c` (..., k) that minimises the L1 norm of `target - c @ basis`, for each problem.
 

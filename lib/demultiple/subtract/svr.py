@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from demultiple.cube import Array
+from demultiple.devices import serial_blas
 from demultiple.errors import require_positive
 from demultiple.measure.statistics import rms
 from demultiple.runtime import threads
@@ -16,6 +17,7 @@ from demultiple.subtract.windows import Windows
 __all__ = ["match"]
 
 
+@serial_blas()
 def match(
     predicted: Array,
     data: Array,
@@ -46,8 +48,8 @@ def match(
         values = solve(features, target.ravel() / np.float32(scale), cost, epsilon, gamma / count)
         return values.reshape(windows.size) * scale
 
-    # libsvm uses one core and releases the interpreter's lock; NumPy's products use them all.
-    with ThreadPoolExecutor(threads() if solver == "exact" else 1) as pool:
+    # Both libsvm and NumPy's products release the interpreter's lock.
+    with ThreadPoolExecutor(threads()) as pool:
         return windows.blend(pool.map(regress, windows.slices))
 
 
