@@ -94,9 +94,10 @@ def test_a_page_is_whole_offline_and_keeps_text_as_text(book, name):
 
 
 def test_the_front_page_lists_what_is_built_and_goes_with_it(book):
-    assert 'href="other.html"' in (book / "index.html").read_text()
+    contents = r'<h1>Contents</h1>|href="other.html"'
+    assert len(re.findall(contents, (book / "index.html").read_text())) == 2
     scons(".", "-c", "other")
-    assert 'href="other.html"' not in (book / "index.html").read_text()
+    assert not re.search(contents, (book / "index.html").read_text())
     scons(".", "-c")
     assert not (book / "index.html").exists()
 
@@ -104,3 +105,9 @@ def test_the_front_page_lists_what_is_built_and_goes_with_it(book):
 def test_a_paper_on_its_own_opens_with_its_title_and_ends_with_its_claims(paper):
     page = Path("build/html/index.html").read_text()
     assert page.index("<h1>A wave") < page.index("The noise is weak")
+
+
+def test_a_page_shows_the_programs_behind_its_numbers_too(paper):
+    programs = re.findall(r'id="program-(\w+)"', Path("build/html/index.html").read_text())
+    assert {"snr", "scale"} <= set(programs), "one scores a claim, and the text quotes the other"
+    assert "spike" not in programs, "the page shows nothing that it made"

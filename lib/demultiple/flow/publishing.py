@@ -62,7 +62,7 @@ def add_page(
         {name: facts[name] for name in sorted({"SCALE", *quoted} & facts.keys())},
         {name: folder / file for name, file in numbers.items()},
         {name: folder / name for name in text.pictures},
-        {name: steps_to(name, makers) for name in text.pictures},
+        {file: steps_to(file, makers) for file in (*text.pictures, *numbers.values())},
     )
     # The page shows these, so they decide it. A program's comments alone are not worth a rebuild.
     shown = [

@@ -21,7 +21,10 @@ __all__: list[str] = []
 
 @dataclass(frozen=True)
 class Contents:
-    """What goes on a page. `numbers` and `pictures` are files, by their names in the text."""
+    """What goes on a page.
+
+    `numbers` and `pictures` are files, by their names in the text. `steps` lead to each file.
+    """
 
     name: str
     text: Text
