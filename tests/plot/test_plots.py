@@ -98,3 +98,12 @@ def test_bytes_are_drawn_as_the_numbers_that_they_came_from(polarity):
     expected = direct.arrays["front"].clip(-1, 3)
     np.testing.assert_allclose(found.arrays["front"], expected, atol=2.01 / 255)
     assert panels.grey(Cube(np.ones((2, 2), "u1"))).style["range"] == [0, 255]
+
+
+def test_a_long_legend_stands_beside_the_curves_and_within_the_picture():
+    plot = extract(output("graph legend='a,b,c,d,e,No subtraction'", SHOT), "graph")
+    figure = Figure(layouts.inches(plot), layout="constrained")
+    axes = artists.draw(figure, figure.add_gridspec()[0], plot)
+    figure.draw_without_rendering()
+    legend = axes.get_legend().get_window_extent()
+    assert axes.bbox.x1 <= legend.x0 < legend.x1 <= figure.bbox.x1

@@ -145,7 +145,9 @@ def _graph(axes: Axes, plot: Plot) -> None:
     if ticks:
         _oriented(style, (axes.xaxis, axes.yaxis))[0].set_ticks(x[: len(ticks)], ticks[: len(x)])
     if names := style["legend"][: len(lines)]:
-        axes.legend(lines[: len(names)], names, frameon=False, ncols=1 + len(names) // 6)
+        legend = axes.legend(lines[: len(names)], names, frameon=False)
+        if len(names) > 5:  # among so many curves no corner is free
+            legend.set(loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _wiggle(axes: Axes, plot: Plot) -> None:
