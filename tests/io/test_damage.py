@@ -14,7 +14,11 @@ from demultiple import Axis, Cube, InputError
 from demultiple.io import rsf
 from demultiple.io.segy import TraceFile
 from demultiple.io.segy_export import read_cube, write_segy, write_su
-from demultiple.process.recording import Recording
+from demultiple.process.editing import edit_traces
+from demultiple.process.facts import line_facts
+from demultiple.process.gridding import lay_grid
+from demultiple.process.keys import EditingKeys, GeometryKeys
+from demultiple.process.reading import read_line
 from demultiple.stream import Stream
 from demultiple.survey.geometry import streamer
 from helpers import as_bytes
@@ -78,7 +82,8 @@ def test_damaged_trace_files(write, data):
         # A format code that is another valid one of the same width cannot be told from the truth.
         if len(edits) == 1 and edits[0][0] != 3224:
             assert np.array_equal(values, LINE.values.reshape(30, 40))
-        Recording.of_file(file).facts()
+        line = edit_traces(read_line(file, GeometryKeys()), EditingKeys())
+        line_facts(line, lay_grid(line, None))
 
 
 @SEEDED

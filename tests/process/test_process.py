@@ -10,8 +10,10 @@ import segyio
 from demultiple import Axis, Cube, InputError
 from demultiple.measure.scores import snr
 from demultiple.process.direct_wave import has_direct_wave
+from demultiple.process.editing import edit_traces
+from demultiple.process.keys import EditingKeys
 from demultiple.process.line import separate
-from demultiple.process.recording import Recording
+from demultiple.process.reading import line_of_arrays
 from demultiple.survey.geometry import Geometry, streamer
 from demultiple.wave.modelling import model_shots
 from demultiple.wave.source import Acquisition
@@ -228,7 +230,8 @@ def test_a_sloping_sea_floor_is_not_taken_for_the_direct_wave(mean):
     traces = ricker(time.coordinates - np.hypot(offsets[:, None], 2 * depths) / 1500, 15)
     geometry = Geometry(np.repeat(37.5 * np.arange(40), 20), np.tile(offsets, 40))
     flat = traces.reshape(800, -1).astype("f4")
-    assert Recording(flat.__getitem__, np.ones(800, bool), geometry, time).direct is None
+    recording = line_of_arrays(flat, geometry.sources, geometry.receivers, time)
+    assert edit_traces(recording, EditingKeys()).direct is None
 
 
 def test_a_dead_section_of_the_cable(line):

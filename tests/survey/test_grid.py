@@ -53,11 +53,11 @@ def test_what_was_not_recorded_is_filled_in_and_read_back(geometry):
     grid = Grid(geometry, TIME)
     traces = dipping_sea_floor(geometry.sources, geometry.offsets).astype("f4")
     values = spread(grid, traces)
-    offsets = grid.spacing * np.arange(-grid.reach, grid.reach + 1)
+    offsets = grid.spacing * np.arange(-grid.offset_cells, grid.offset_cells + 1)
     exact = dipping_sea_floor(grid.nodes[:, None], offsets)
     inside = (grid.nodes > 100) & (grid.nodes < 1000)
     assert snr(values[inside, 1:-1], exact[inside, 1:-1]) > 22
-    assert snr(values[inside, grid.reach], exact[inside, grid.reach]) > 22
+    assert snr(values[inside, grid.offset_cells], exact[inside, grid.offset_cells]) > 22
     assert snr(collect(grid, exact), traces) > 22
 
 

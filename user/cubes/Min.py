@@ -13,29 +13,43 @@ from demultiple.errors import InputError
 from demultiple.io import rsf
 from demultiple.io.rsf_header import type_name
 from demultiple.io.segy import holds_traces
+from demultiple.process.keys import EditingKeys, GeometryKeys
 from demultiple.program import program
-from demultiple.program.reading import Reading
+from demultiple.program.reading import Layered, Reading
 
 
 @program
 def main(
-    *files: Annotated[Path, "the files; RSF on standard input if there are none"], reading: Reading
+    *files: Annotated[Path, "the files; RSF on standard input if there are none"],
+    reading: Reading,
+    geometry: GeometryKeys,
+    editing: EditingKeys,
+    layered: Layered = None,
 ) -> str:
     if not files:
         return _describe(rsf.open_stdin())
     return "\n".join(
-        _understand(path, reading) if holds_traces(path) else _describe(rsf.open_stream(path))
+        _understand(path, reading, geometry, editing, layered)
+        if holds_traces(path)
+        else _describe(rsf.open_stream(path))
         for path in files
     )
 
 
-def _understand(path: Path, reading: Reading) -> str:
-    from demultiple.process.recording import Recording, file_facts  # SciPy is slow to load
+def _understand(
+    path: Path, reading: Reading, geometry: GeometryKeys, editing: EditingKeys, layered: bool | None
+) -> str:
+    # SciPy is slow to load
+    from demultiple.process.editing import edit_traces
+    from demultiple.process.facts import file_facts, line_facts
+    from demultiple.process.gridding import lay_grid
+    from demultiple.process.reading import read_line
 
     with reading.open(path) as file:
         facts = file_facts(file)
         try:
-            facts |= Recording.of_file(file, **reading.line_keys()).facts()
+            line = edit_traces(read_line(file, geometry), editing)
+            facts |= line_facts(line, lay_grid(line, layered))
         except InputError as error:
             facts["Not a line"] = f"{error.cause} {error.remedy}"
     return "\n".join([f"{path}:", *(f"    {name + ':':<13}{text}" for name, text in facts.items())])

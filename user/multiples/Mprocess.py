@@ -18,13 +18,18 @@ from typing import Annotated, Literal
 from demultiple.io.files import require_distinct
 from demultiple.io.scratch import scratch_folder
 from demultiple.predict.plan import Settings
+from demultiple.process.distributed import check_spreadable, spread_over
+from demultiple.process.editing import edit_traces
+from demultiple.process.facts import file_facts
+from demultiple.process.gridding import lay_grid
+from demultiple.process.keys import EditingKeys, GeometryKeys
 from demultiple.process.memory import workers_within
-from demultiple.process.methods import Method
-from demultiple.process.recording import Recording, file_facts
-from demultiple.process.separation import Choices, Separation
-from demultiple.process.spreading import check_spreadable, spread_over
+from demultiple.process.reading import read_line
+from demultiple.process.stages import Choices, separate_line
+from demultiple.process.subtractors import Method
+from demultiple.process.summary import run_facts
 from demultiple.program import Output, program
-from demultiple.program.reading import Reading
+from demultiple.program.reading import Layered, Reading
 from demultiple.program.words import spelt
 from demultiple.runtime import collected_notes, note
 
@@ -41,6 +46,9 @@ def main(
     scratch: Annotated[Path | None, "folder for scratch files; OUTPUT.scratch if absent"] = None,
     *,
     reading: Reading,
+    geometry: GeometryKeys,
+    editing: EditingKeys,
+    layered: Layered = None,
     iterations: Annotated[int | None, "passes of SRME; until they settle if absent"] = None,
     delay: Annotated[float | None, "time of the wavelet's peak in s; found if absent"] = None,
     length: Annotated[float | None, "length of the line's filter in s; chosen if absent"] = None,
@@ -65,22 +73,24 @@ def main(
     check_spreadable(cluster, input)
     srme = Settings(iterations, delay=delay, length=length, obliquity=obliquity, fill=fill)
     choices = Choices(srme, method, epochs, examples, memory, device)
-    keys = {"method": method, **asdict(reading), **asdict(srme), "taper": None}
+    keys = {"method": method, **asdict(reading), **asdict(geometry), **asdict(editing)}
+    keys |= {"layered": layered, **asdict(srme), "taper": None}
     keys |= {"examples": examples, "epochs": epochs, "device": device}
     with collected_notes() as notes, reading.open(input) as file:
-        recording = Recording.of_file(file, **reading.line_keys())
-        workers = workers_within(recording.grid, memory)
+        line = edit_traces(read_line(file, geometry), editing)
+        grid = lay_grid(line, layered)
+        workers = workers_within(grid, memory)
         checksum, special = file.checksum(), output.path.exists() and not output.path.is_file()
         folder = scratch or Path(f"{output.path.name if special else output.path}.scratch")
         with (
             spread_over(cluster, workers, folder) as spread,
             scratch_folder(folder, f"{checksum} {spelt(keys)}", spread) as space,
         ):
-            found = Separation(recording, choices, space)
-            file.copy_to(output.open(), lambda numbers, traces: traces - found.multiples(numbers))
+            found = separate_line(line, grid, choices, space)
+            file.copy_to(output.open(), lambda numbers, traces: traces - found.in_input(numbers))
             if multiples:
-                file.copy_to(multiples.open(), lambda numbers, _: found.multiples(numbers))
-            facts = file_facts(file) | found.facts()
+                file.copy_to(multiples.open(), lambda numbers, _: found.in_input(numbers))
+            facts = file_facts(file) | run_facts(found)
             if report:
                 from demultiple.process.report import report as page
 

@@ -13,10 +13,10 @@ from typing import Literal
 import numpy as np
 
 from demultiple.cube import Array
-from demultiple.fill.streamer import Streamer
 from demultiple.io.scratch import Scratch
 from demultiple.predict.band import Band
 from demultiple.predict.product import SurfaceConvolution, banded_product, layered_product
+from demultiple.survey.filling import Streamer
 from demultiple.survey.grid import Grid, Read
 from demultiple.survey.sections import Sections
 
@@ -51,7 +51,7 @@ class Gridded:
         if fill != "plain":
             self.streamer = Streamer(self.sections, 1 / band.centre, band.high, fill == "all")
             self.sections = self.streamer.filled(scratch)
-        shape = len(self.convolution.frequencies), len(grid.nodes), 2 * grid.reach + 1
+        shape = len(self.convolution.frequencies), len(grid.nodes), 2 * grid.offset_cells + 1
         self.spectrum = scratch.array("spectrum", shape, np.complex64)
 
         def transform(rows: range) -> None:

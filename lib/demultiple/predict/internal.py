@@ -95,7 +95,9 @@ def _square(line: Cube, traces: Array, time: Axis) -> tuple[Array, float, Callab
     _require_size(count, time)
     note("Sources and receivers do not coincide, so missing traces are filled in as for SRME.")
     banded = Sections.recorded(grid, traces.__getitem__, 0, Scratch()).spread(np.arange(count))
-    source, offset = np.meshgrid(range(count), range(-grid.reach, grid.reach + 1), indexing="ij")
+    source, offset = np.meshgrid(
+        range(count), range(-grid.offset_cells, grid.offset_cells + 1), indexing="ij"
+    )
     receiver = source + offset
     inside = (receiver >= 0) & (receiver < count)
     dense = np.zeros((count, count, time.n), np.float32)
@@ -111,7 +113,7 @@ def _square(line: Cube, traces: Array, time: Axis) -> tuple[Array, float, Callab
 
 def _flat_layers(grid: Grid, traces: Array) -> tuple[Array, float, Callable[[Array], Array]]:
     """Repeat one shot at every position that it reaches, on both sides."""
-    reach, shot = grid.reach, range(1)
+    reach, shot = grid.offset_cells, range(1)
     _require_size(2 * reach + 1, grid.time)
     row = np.pad(grid.mirrored(traces.__getitem__, shot, 0)[0], [(reach, reach), (0, 0)])
     positions = np.arange(2 * reach + 1)

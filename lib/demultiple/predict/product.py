@@ -39,8 +39,10 @@ class SurfaceConvolution:
         self.frequencies = frequencies[self._live]
         # The surface reflects with -1. Both lines start at `time.o`, and so must their product.
         self._reflection = -np.exp(-2j * np.pi * self.frequencies * time.o).astype(np.complex64)
-        inward = grid.reach + 1 - np.abs(np.arange(-grid.reach, grid.reach + 1))
-        ramp = np.minimum(inward / (math.floor(taper * grid.reach) + 1), 1)
+        inward = (
+            grid.offset_cells + 1 - np.abs(np.arange(-grid.offset_cells, grid.offset_cells + 1))
+        )
+        ramp = np.minimum(inward / (math.floor(taper * grid.offset_cells) + 1), 1)
         self._aperture = (np.sin(np.pi / 2 * ramp) ** 2).astype(np.float32)
 
     def spectrum(self, values: Array) -> Array:

@@ -46,7 +46,7 @@ def srme(
     chosen = Settings(iterations, fill=fill or ("plain" if iterations == 1 else "all"), **settings)
     traces, scale = line.samples().reshape(-1, time.n), rms(line.samples())
     grid = Grid(Geometry.of(line), time, layered)
-    if grid.layered and grid.reach and layered is None:
+    if grid.layered and grid.offset_cells and layered is None:
         note(
             "Shots are too few for 2-D SRME, so each is predicted from itself; layered= overrides."
         )
@@ -75,7 +75,7 @@ def srme(
 
 def shots_at_once(grid: Grid) -> int:
     """More than this would take more memory and no less time."""
-    rows = max(grid.reach // 2, 64)
+    rows = max(grid.offset_cells // 2, 64)
     return 8 if grid.layered else max(1, round(rows * grid.spacing / grid.shot_spacing))
 
 

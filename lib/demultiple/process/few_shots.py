@@ -12,8 +12,9 @@ from demultiple.nets.supervised import fit
 from demultiple.nets.training import Training, seeded
 from demultiple.nets.unet import TraceUNet
 from demultiple.ops.selection import evenly_spaced
-from demultiple.process.recording import Recording
+from demultiple.process.editing import EditedLine
 from demultiple.runtime import track
+from demultiple.survey.grid import Grid
 
 __all__: list[str] = []
 
@@ -22,17 +23,18 @@ CHECKED_SHOTS = 4
 
 
 def learn_from_few(
-    recording: Recording,
-    conventional: Callable[[int], Array],
+    line: EditedLine,
+    grid: Grid,
+    conventional: Callable[[range], Array],
     count: int,
     epochs: int | None,
     device: str,
-) -> tuple[Callable[[int], Array], str]:
-    """Return a function from a shot's number to its multiples, and a word on how well it does.
+) -> tuple[Callable[[range], Array], str]:
+    """Return a function from some shots to their multiples, and a word on how well it does.
 
     `conventional` is such a function too. The shots that it was asked for keep its result.
     """
-    shots = recording.grid.shots
+    shots = grid.shots
     if count >= len(shots):
         raise InputError(
             f"examples={count} leaves none of the {len(shots)} shots to the network.",
@@ -41,10 +43,13 @@ def learn_from_few(
     taught = evenly_spaced(len(shots), count)
     others = np.setdiff1d(np.arange(len(shots)), taught)
     checked = others[evenly_spaced(len(others), min(CHECKED_SHOTS, len(others)))]
-    known = {shot: conventional(shot) for shot in track([*taught, *checked], "Making labels")}
+    known = {
+        shot: conventional(range(shot, shot + 1))
+        for shot in track([*taught, *checked], "Making labels")
+    }
 
     def pairs(chosen: Array) -> tuple[Array, Array]:
-        data = recording.prepared(np.concatenate([shots[shot] for shot in chosen]))
+        data = line.prepared(np.concatenate([shots[shot] for shot in chosen]))
         return data, data - np.concatenate([known[shot] for shot in chosen])
 
     data, labels = pairs(taught)
@@ -53,16 +58,16 @@ def learn_from_few(
     settings = Training(
         epochs or math.ceil(STEPS * BATCH / len(data)), BATCH, 1e-3, 0, 0, device, True
     )
-    model, _ = fit(network, data, labels, recording.time, settings)
-    primaries = model.adapted(recording.time, model.conditions.peak, device=device)
+    model, _ = fit(network, data, labels, grid.time, settings)
+    primaries = model.adapted(grid.time, model.conditions.peak, device=device)
 
-    def multiples(shot: int) -> Array:
+    def of_shot(shot: int) -> Array:
         if shot in known:
             return known[shot]
-        return (traces := recording.prepared(shots[shot])) - primaries(traces)
+        return (traces := line.prepared(shots[shot])) - primaries(traces)
 
     data, labels = pairs(checked)
-    return multiples, (
+    return lambda some: np.concatenate([*map(of_shot, some)]), (
         f"a trace U-net taught by {count} shots; on {len(checked)} others it is "
         f"{snr(primaries(data), labels):.1f} dB from SRME's result, and the input "
         f"{snr(data, labels):.1f} dB"

@@ -9,19 +9,20 @@ from numpy.typing import ArrayLike
 from demultiple.cube import Array, Axis
 from demultiple.errors import InputError, suggestion
 from demultiple.io.scratch import Scratch
-from demultiple.io.segy import live_traces
 from demultiple.predict.plan import Settings
-from demultiple.process.recording import Recording
-from demultiple.process.separation import Choices, Separation
-from demultiple.survey.geometry import Geometry
-from demultiple.survey.headers import require_shots
+from demultiple.process.editing import edit_traces
+from demultiple.process.gridding import lay_grid
+from demultiple.process.keys import EditingKeys
+from demultiple.process.reading import line_of_arrays
+from demultiple.process.stages import Choices, separate_line
+from demultiple.process.summary import run_facts
 
 __all__ = ["Separated", "separate"]
 
 _KEYS = (
-    ["direct", "swell", "layered"],
+    [field.name for field in fields(EditingKeys)],
     [field.name for field in fields(Settings)],
-    ["method", "epochs", "examples", "device"],
+    ["method", "epochs", "examples", "device", "layered"],
 )
 
 
@@ -53,7 +54,8 @@ def separate(
         raise InputError(
             f"There is no key {key}=.", f"{suggestion(key, known)}They are {', '.join(known)}."
         )
-    reading, srme, rest = ({name: keys[name] for name in names if name in keys} for names in _KEYS)
+    editing, srme, rest = ({name: keys[name] for name in names if name in keys} for names in _KEYS)
+    layered = rest.pop("layered", None)
     choices = Choices(Settings(**srme), **rest)
     values = np.atleast_2d(np.asarray(traces, np.float32))
     try:
@@ -69,12 +71,8 @@ def separate(
             "times).",
         ) from None
     flat = values.reshape(len(here), -1)
-    live = live_traces(np.abs(flat).max(axis=1) * np.isfinite(here + there), "the line")
-    geometry = Geometry(here[live], (there - here)[live])
-    require_shots(geometry, "The line")
-    recording = Recording(
-        flat.__getitem__, live, geometry, Axis(flat.shape[1], start, dt), **reading
-    )
-    separation = Separation(recording, choices, Scratch())
-    multiples = separation.multiples(np.arange(len(flat))).reshape(values.shape)
-    return Separated(values - multiples, multiples, separation.facts())
+    recording = line_of_arrays(flat, here, there, Axis(flat.shape[1], start, dt))
+    line = edit_traces(recording, EditingKeys(**editing))
+    found = separate_line(line, lay_grid(line, layered), choices, Scratch())
+    multiples = found.in_input(np.arange(len(flat))).reshape(values.shape)
+    return Separated(values - multiples, multiples, run_facts(found))

@@ -4,10 +4,10 @@ import math
 import os
 
 from demultiple.errors import InputError, require_positive
-from demultiple.fill.streamer import TILE
 from demultiple.predict.plan import sample_of
 from demultiple.predict.srme import shots_at_once
 from demultiple.runtime import threads
+from demultiple.survey.filling import TILE
 from demultiple.survey.grid import Grid
 
 __all__: list[str] = []
@@ -38,7 +38,7 @@ def _fitted(grid: Grid, gigabytes: float | None) -> tuple[int, float]:
     """Return the shots to predict at once, and the bytes that the run then takes."""
     require_positive(memory=gigabytes)
     limit = gigabytes * 1e9 if gigabytes else _usable()
-    row = 4 * (2 * grid.reach + 1) * grid.time.n
+    row = 4 * (2 * grid.offset_cells + 1) * grid.time.n
     fixed = OVERHEAD + HEADER_BYTES * len(grid.geometry.offsets)
     groups = sample_of(len(grid.shots))
     sample_rows = sum(len(grid.rows_of(shots)) for shots in groups)
@@ -48,7 +48,7 @@ def _fitted(grid: Grid, gigabytes: float | None) -> tuple[int, float]:
     least = fixed + row * max(planning, filling)
     if limit < least:
         raise InputError(
-            f"A cable of {grid.reach + 1:,} positions and {grid.time.n:,} samples needs "
+            f"A cable of {grid.offset_cells + 1:,} positions and {grid.time.n:,} samples needs "
             f"{least / 1e9:.2f} GB, and {limit / 1e9:.2f} GB may be used.",
             f"Give memory={math.ceil(least / 1e8) / 10:g} or more, or shorten the traces or the "
             "cable.",

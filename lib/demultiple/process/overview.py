@@ -10,7 +10,7 @@ from demultiple.cube import Array, Axis, Cube
 from demultiple.measure.arrivals import first_arrivals
 from demultiple.measure.leakage import similarity
 from demultiple.ops.selection import evenly_spaced
-from demultiple.process.separation import Separation
+from demultiple.process.stages import Separation
 from demultiple.sampling import sample_at
 from demultiple.survey.geometry import WATER_VELOCITY
 from demultiple.survey.grid import Grid
@@ -33,7 +33,7 @@ class Triple:
 
 class Overview:
     def __init__(self, separation: Separation) -> None:
-        self._separation, self._grid = separation, (grid := separation.recording.grid)
+        self._separation, self._grid = separation, (grid := separation.grid)
         self._time = Axis(grid.time.n, grid.time.o, grid.time.d, "Time", "s")
         count = len(grid.shots)
         self._shots = evenly_spaced(count, min(count, MOST_SHOTS)).tolist()
@@ -44,10 +44,10 @@ class Overview:
 
     def _gather(self, shot: int) -> tuple[Array, Array]:
         """Return a shot's offsets, and its traces before and after, in the input's units."""
-        numbers, recording = self._grid.shots[shot], self._separation.recording
-        before = recording.recorded(numbers)
+        numbers, recording = self._grid.shots[shot], self._separation.line.recording
+        before = recording.read(numbers)
         after = before - self._separation.of_shots(range(shot, shot + 1))
-        return self._grid.geometry.offsets[numbers], np.array([before, after]) * recording.scale
+        return self._grid.geometry.offsets[numbers], np.array([before, after])
 
     def _triple(self, both: Array, across: Axis) -> Triple:
         return Triple(*(Cube(values, [self._time, across]) for values in both))
@@ -96,9 +96,7 @@ class Overview:
         """Return what `_gather` does for the nearest traces, and the sea floor's time."""
         offsets, both = self._gather(shot)
         nearest = np.argsort(np.abs(offsets))[:STACKED_TRACES]
-        first = first_arrivals(
-            self._separation.recording.prepared(self._grid.shots[shot][nearest[:1]])
-        )
+        first = first_arrivals(self._separation.line.prepared(self._grid.shots[shot][nearest[:1]]))
         return offsets[nearest], both[:, nearest], self._time.coordinates[first[0]]
 
     def _corrected(self, offsets: Array, both: Array, sea_floor: float, gradient: float) -> Array:

@@ -15,7 +15,7 @@ from demultiple.plot.options import Frame, Shading
 from demultiple.plot.panels import graph, grey
 from demultiple.process import overview
 from demultiple.process.overview import Overview, Triple
-from demultiple.process.separation import Separation
+from demultiple.process.stages import Separation
 
 __all__: list[str] = []
 
@@ -45,7 +45,7 @@ def report(
 
 
 def _figures(separation: Separation) -> Iterator[tuple[str, str, Plot]]:
-    grid, views = separation.recording.grid, Overview(separation)
+    grid, views = separation.grid, Overview(separation)
     counts, fold = overview.coverage(grid)
     shading = Shading(color="viridis", minval=0, maxval=max(2, counts.values.max()), scalebar=True)
     panels = grey(counts, Frame("Live traces"), shading), graph(fold, Frame("Fold", min2=0))

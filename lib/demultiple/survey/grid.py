@@ -42,32 +42,35 @@ class Grid:
         steps = np.concatenate([np.diff(geometry.offsets[shot]) for shot in self.shots])
         self.spacing = typical(steps) or typical(np.diff(self.sources)) or 1.0
         self.shot_spacing = typical(np.diff(self.sources)) or self.spacing
-        self.reach = round(np.abs(geometry.offsets).max() / self.spacing)
+        self.offset_cells = round(np.abs(geometry.offsets).max() / self.spacing)
         nearest = [np.abs(geometry.offsets[shot]).min() for shot in self.shots]
         self.gap = round(np.quantile(nearest, 0.25, method="lower") / self.spacing)
-        if self.reach > min(MOST_OFFSETS, SPARSEST * max(map(len, self.shots))):
+        if self.offset_cells > min(MOST_OFFSETS, SPARSEST * max(map(len, self.shots))):
             raise InputError(
-                f"The longest offset is {self.reach:,} times the {self.spacing:.4g} m between "
-                "receivers.",
+                f"The longest offset is {self.offset_cells:,} times the {self.spacing:.4g} m "
+                "between receivers.",
                 f"Check the positions. A cable may be up to {MOST_OFFSETS:,} intervals long.",
             )
         if layered is None:
-            short = np.ptp(self.sources) < self.reach * self.spacing / 4
+            short = np.ptp(self.sources) < self.offset_cells * self.spacing / 4
             layered = bool(short or self.shot_spacing > WIDEST_SHOT_STEP * self.spacing)
         self.layered = layered or len(self.shots) == 1
         # The columns that the recorded offsets are interpolated from
         ends = (
-            np.array([geometry.offsets.min(), geometry.offsets.max()]) / self.spacing + self.reach
+            np.array([geometry.offsets.min(), geometry.offsets.max()]) / self.spacing
+            + self.offset_cells
         )
-        self.cable = slice(max(int(ends[0]) - 3, 0), min(int(ends[1]) + 5, 2 * self.reach + 1))
-        self.extension = round(EXTENSION * self.reach)
+        self.cable = slice(
+            max(int(ends[0]) - 3, 0), min(int(ends[1]) + 5, 2 * self.offset_cells + 1)
+        )
+        self.extension = round(EXTENSION * self.offset_cells)
         self.nodes = self.sources if self.layered else self._nodes()
 
     def _nodes(self) -> Array:
         ends = np.concatenate([self.geometry.sources, self.geometry.receivers])
         before = round((self.sources[0] - ends.min()) / self.spacing) + self.extension
         after = round((ends.max() - self.sources[0]) / self.spacing) + self.extension
-        if (before + after + 1) * (2 * self.reach + 1) > SPARSEST * len(ends) / 2 + 1e4:
+        if (before + after + 1) * (2 * self.offset_cells + 1) > SPARSEST * len(ends) / 2 + 1e4:
             raise InputError(
                 f"{len(ends) // 2:,} traces in {len(self.shots)} shots are too few for a "
                 f"line {np.ptp(ends):,.0f} m long with receivers {self.spacing:.4g} m apart.",
@@ -77,7 +80,7 @@ class Grid:
 
     @property
     def offsets(self) -> Array:
-        return self.spacing * np.arange(-self.reach, self.reach + 1)
+        return self.spacing * np.arange(-self.offset_cells, self.offset_cells + 1)
 
     def traces_of(self, shots: range) -> Array:
         """Return the numbers of some shots' traces, in the order that `collect` gives them."""
@@ -111,7 +114,7 @@ class Grid:
 
     def mirrored(self, read: Read, shots: range, delay: float) -> Array:
         """Return rows for a layered earth, in which a shot is the same on both sides."""
-        values = np.zeros((len(shots), 2 * self.reach + 1, self.time.n), np.float32)
+        values = np.zeros((len(shots), 2 * self.offset_cells + 1, self.time.n), np.float32)
         for row, shot in zip(values, self.shots[shots.start : shots.stop], strict=True):
             offsets, slack = self.geometry.offsets[shot], self.spacing / 2
             side = 1 if offsets[-1] > -offsets[0] else -1

@@ -58,7 +58,7 @@ class Sections:
 
     def spread(self, rows: Array) -> Array:
         """Return the values in some rows of the grid."""
-        reach = self.grid.reach
+        reach = self.grid.offset_cells
         values = np.empty((len(rows), 2 * reach + 1, self.grid.time.n), np.float32)
         for j in range(-reach, reach + 1):
             values[:, reach + j] = self.at(j, self.grid.nodes[rows])

@@ -11,7 +11,7 @@ from scipy import fft
 
 from demultiple.cube import Array
 from demultiple.devices import serial_blas
-from demultiple.fill.lapped import Lapped
+from demultiple.survey.lapped import Lapped
 
 __all__: list[str] = []
 
@@ -28,19 +28,19 @@ def offsets_needed(gap: int) -> int:
 
 
 @serial_blas()
-def extrapolated(sections: Array, gap: int, times: int, top: float) -> Array:
+def extrapolated(sections: Array, gap: int, times: int, fmax: float) -> Array:
     """Return the `gap` sections that come before those given, all (offsets, midpoints, times).
 
     The sections are corrected for the water's moveout. Odd and even offsets have different
     midpoints, so each is predicted from its own kind. A window is `times` samples long, and there
-    is no signal above `top`, a share of the Nyquist frequency.
+    is no signal above `fmax`, a share of the Nyquist frequency.
     """
     count = gap + len(sections)
     offsets, wavenumbers = np.linspace(0, 1, count)[:, None], np.arange(1, count) * np.pi / 2
     terms = np.hstack([np.exp(1j * offsets**2 * CURVATURES), np.cos(offsets * wavenumbers)])
     prior = np.r_[1 / (1 + (CURVATURES / 2) ** 2), 0.3 / (1 + (wavenumbers / 3) ** 2), 0.01]
     kinds = [_Kind(terms, gap, parity) for parity in (0, 1)]
-    live = min(int(top * times / 2) + 2, times // 2 + 1)
+    live = min(int(fmax * times / 2) + 2, times // 2 + 1)
 
     windows = Lapped(sections.shape[1:], (MIDPOINTS, times))
     result = np.zeros((gap, *sections.shape[1:]), np.float32)

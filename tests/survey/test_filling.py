@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from demultiple import Axis
-from demultiple.fill.lapped import Lapped
-from demultiple.fill.streamer import Streamer
 from demultiple.io.scratch import Scratch
 from demultiple.measure.scores import snr
+from demultiple.survey.filling import Streamer
 from demultiple.survey.geometry import Geometry
 from demultiple.survey.grid import Grid
+from demultiple.survey.lapped import Lapped
 from demultiple.survey.sections import Sections
 from helpers import ricker
 
@@ -44,7 +44,7 @@ def test_local_dips_fill_far_better_than_splines_and_moveout(near, step, side):
     plain = Sections.recorded(grid, traces.__getitem__, 0, Scratch())
     filled = Streamer(plain, 1 / 14, 38).filled(Scratch())
     rows = np.flatnonzero((grid.nodes > 400) & (grid.nodes < 2600))
-    inner = slice(grid.reach - 12, grid.reach + 13)
+    inner = slice(grid.offset_cells - 12, grid.offset_cells + 13)
     exact = diffractions(grid.nodes[rows, None], grid.offsets[inner])
     before, after = (snr(each.spread(rows)[:, inner], exact) for each in (plain, filled))
     assert after > before + 5

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import fft, sparse
 
 from demultiple.cube import Array
-from demultiple.fill.lapped import Lapped
 from demultiple.runtime import threads
+from demultiple.survey.lapped import Lapped
 
 __all__: list[str] = []
 
@@ -23,19 +23,19 @@ SLOWNESSES = np.linspace(-1, 1, 25) / 1450  # none in water is larger
 ROUNDS = 4
 
 
-def densified(
-    shots: Array, factor: int, steps: tuple[float, float, float], times: int, top: float
+def interpolate_shots(
+    shots: Array, factor: int, steps: tuple[float, float, float], times: int, fmax: float
 ) -> Array:
     """Return `factor` times as many shots, of which every `factor`th is one that was given.
 
     `shots` is (shots, offsets, times), and `steps` the signed intervals along those axes, in m and
-    s. A window is `times` samples long, and there is no signal above `top` Hz.
+    s. A window is `times` samples long, and there is no signal above `fmax` Hz.
     """
     stuffed = np.zeros((factor * len(shots), *shots.shape[1:]), np.float32)
     stuffed[::factor] = shots
     size = factor * SHOTS, OFFSETS, times
     frequencies = fft.rfftfreq(times, steps[2])
-    frequencies = frequencies[frequencies <= top + frequencies[1]]
+    frequencies = frequencies[frequencies <= fmax + frequencies[1]]
     summing = _along_slownesses(frequencies, (steps[0] / factor, steps[1]), size[:2])
     spreading = summing.T.tocsr()
     # Waves that leave the source steeply are the likelier, before anything else is known.

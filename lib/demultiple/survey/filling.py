@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from demultiple.cube import Array
-from demultiple.fill.offsets import extrapolated, offsets_needed
-from demultiple.fill.shots import SHOTS, densified
 from demultiple.io.scratch import Scratch
 from demultiple.sampling import interpolated, spline_weights
+from demultiple.survey.missing_shots import SHOTS, interpolate_shots
+from demultiple.survey.near_offsets import extrapolated, offsets_needed
 from demultiple.survey.sections import Sections
 
 __all__: list[str] = []
@@ -21,18 +21,18 @@ FEWEST_OFFSETS = 12
 
 
 class Streamer:
-    """`period` is the data's usual one in s, and `top` their highest frequency in Hz."""
+    """`period` is the data's usual one in s, and `fmax` their highest frequency in Hz."""
 
-    def __init__(self, sections: Sections, period: float, top: float, shots: bool = True) -> None:
-        self._sections, self._grid, self._top = sections, (grid := sections.grid), top
+    def __init__(self, sections: Sections, period: float, fmax: float, shots: bool = True) -> None:
+        self._sections, self._grid, self._fmax = sections, (grid := sections.grid), fmax
         self._side = 1 if sections.cells[-1] > -sections.cells[0] else -1
         self._times = 2 * max(4, round(PERIODS / 2 * period / grid.time.d))
-        self._near = min(grid.gap + offsets_needed(grid.gap), grid.reach + 1)
+        self._near = min(grid.gap + offsets_needed(grid.gap), grid.offset_cells + 1)
         ratio = grid.shot_spacing / grid.spacing
         towed = (
             min(self._side * sections.cells) >= 0
             and sections.present.mean() > 0.7
-            and grid.reach - grid.gap >= FEWEST_OFFSETS
+            and grid.offset_cells - grid.gap >= FEWEST_OFFSETS
             and len(grid.shots) >= SHOTS
         )
         self.factor = math.ceil(ratio - 0.2) if towed and shots and ratio > 1 else 1
@@ -44,7 +44,7 @@ class Streamer:
         if self.factor == 1 and not self.gap:
             return self._sections
         first, last = np.rint((grid.sources[[0, -1]] - grid.nodes[0]) / grid.spacing).astype(int)
-        nodes, cells = grid.nodes[first : last + 1], self._side * np.arange(grid.reach + 1)
+        nodes, cells = grid.nodes[first : last + 1], self._side * np.arange(grid.offset_cells + 1)
         traces = scratch.array("filled", (len(cells), len(nodes), grid.time.n))
         halo = max(self._near, SHOTS * self.factor)
 
@@ -62,9 +62,9 @@ class Streamer:
         """Return (nodes, offsets from zero, times)."""
         grid = self._grid
         fired = nodes if self.factor == 1 else self._shot_lattice(nodes)
-        shots = np.zeros((len(fired), MIRRORED + grid.reach + 1, grid.time.n), np.float32)
+        shots = np.zeros((len(fired), MIRRORED + grid.offset_cells + 1, grid.time.n), np.float32)
         one_side = shots[:, MIRRORED:]
-        for j in range(grid.gap, grid.reach + 1):
+        for j in range(grid.gap, grid.offset_cells + 1):
             one_side[:, j] = self._sections.at(self._side * j, fired)
         if self.factor == 1:
             return self._close_gap(one_side)
@@ -93,7 +93,7 @@ class Streamer:
         grid = self._grid
         steps = grid.shot_spacing, self._side * grid.spacing, grid.time.d
         dense, step = (
-            densified(shots, self.factor, steps, self._times, self._top),
+            interpolate_shots(shots, self.factor, steps, self._times, self._fmax),
             steps[0] / self.factor,
         )
         return interpolated(
@@ -111,7 +111,7 @@ class Streamer:
             known = np.array(
                 [moved(shots[:, j], -(j // 2), j, 0) for j in range(self.gap, self._near)]
             )
-            top = self._top * 2 * grid.time.d
-            for j, section in enumerate(extrapolated(known, self.gap, self._times, top)):
+            fmax = self._fmax * 2 * grid.time.d
+            for j, section in enumerate(extrapolated(known, self.gap, self._times, fmax)):
                 shots[:, j] = moved(section, j // 2, 0, j)
         return shots

@@ -1,0 +1,119 @@
+"""The row of stages that takes an edited line to its multiples. A later run can take each up."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import get_args
+
+import numpy as np
+
+from demultiple.cube import Array
+from demultiple.errors import InputError, require_positive, suggestion
+from demultiple.io.scratch import Scratch
+from demultiple.predict.plan import Settings, sample_of
+from demultiple.predict.srme import Predictor
+from demultiple.process.editing import EditedLine
+from demultiple.process.gathers import Gathers, store_gathers
+from demultiple.process.memory import shots_within
+from demultiple.process.recording import each_shifted
+from demultiple.process.subtractors import (
+    SHOTS_AT_ONCE,
+    SUBTRACTORS,
+    Method,
+    Sample,
+    Shots,
+    Subtractor,
+)
+from demultiple.survey.grid import Grid
+
+__all__: list[str] = []
+
+
+@dataclass(frozen=True)
+class Choices:
+    """`examples` is the number of shots that teach the trace U-net. `memory` is in GB."""
+
+    srme: Settings = field(default_factory=Settings)
+    method: Method = "auto"
+    epochs: int | None = None
+    examples: int = 20
+    memory: float | None = None
+    device: str = "cpu"
+
+    def __post_init__(self) -> None:
+        require_positive(epochs=self.epochs, examples=self.examples, memory=self.memory)
+        if self.method not in (known := get_args(Method)):
+            raise InputError(
+                f"There is no method {self.method}.",
+                f"{suggestion(self.method, known)}They are {', '.join(known)}.",
+            )
+
+
+@dataclass(frozen=True)
+class Separation:
+    """A line with its multiples, which are at the scale of `line.prepared`."""
+
+    line: EditedLine
+    grid: Grid
+    predictor: Predictor
+    subtraction: str
+    multiples: Gathers
+
+    def of_shots(self, shots: range) -> Array:
+        """Return the multiples in `line.recording.read(grid.traces_of(shots))`."""
+        return self.line.restored(self.grid.traces_of(shots), self.multiples.of_shots(shots))
+
+    def in_input(self, places: Array) -> Array:
+        """Return the multiples of traces by their place in the input, on their own time axes."""
+        recording = self.line.recording
+        result = np.zeros((len(places), recording.time.n), np.float32)
+        numbers = np.searchsorted(recording.places, places).clip(max=len(recording.places) - 1)
+        if (live := recording.places[numbers] == places).any():
+            found = self.line.restored(numbers[live], self.multiples.of_traces(numbers[live]))
+            result[live] = each_shifted(found, -recording.lags[numbers[live]])
+        return result
+
+
+def separate_line(line: EditedLine, grid: Grid, choices: Choices, scratch: Scratch) -> Separation:
+    step = shots_within(grid, choices.memory)
+    predictor = Predictor(line.prepared, grid, choices.srme, scratch, device=choices.device)
+    period = 1 / predictor.band.centre / grid.time.d
+
+    def subtractor(method: str, predict: Callable[[range], Array], size: int) -> Subtractor:
+        groups = [_paired(line, grid, each, predict) for each in sample_of(len(grid.shots), size)]
+        return SUBTRACTORS[method](Sample(groups, period, choices.epochs, choices.device))
+
+    if choices.method == "trace-unet":
+        from demultiple.process.few_shots import learn_from_few
+
+        teacher = _subtracting(
+            line, grid, predictor.multiples, subtractor("auto", predictor.multiples, 1)
+        )
+        learnt, words = learn_from_few(
+            line, grid, teacher, choices.examples, choices.epochs, choices.device
+        )
+        found = store_gathers(
+            scratch, "learned", "Applying the network", grid, SHOTS_AT_ONCE, learnt
+        )
+        return Separation(line, grid, predictor, words, found)
+
+    found = store_gathers(scratch, "predicted", "Predicting", grid, step, predictor.multiples)
+    chosen = subtractor(choices.method, found.of_shots, SHOTS_AT_ONCE)
+    if chosen.match:
+        subtract = _subtracting(line, grid, found.of_shots, chosen)
+        found = store_gathers(scratch, "subtracted", "Subtracting", grid, SHOTS_AT_ONCE, subtract)
+    return Separation(line, grid, predictor, chosen.description, found)
+
+
+def _paired(line: EditedLine, grid: Grid, shots: range, predict: Callable[[range], Array]) -> Shots:
+    cuts = np.cumsum([len(grid.shots[shot]) for shot in shots[:-1]], dtype=int)
+    data = line.prepared(grid.traces_of(shots))
+    return list(zip(np.split(predict(shots), cuts), np.split(data, cuts), strict=True))
+
+
+def _subtracting(
+    line: EditedLine, grid: Grid, predict: Callable[[range], Array], subtractor: Subtractor
+) -> Callable[[range], Array]:
+    """Return the function from some shots to their final multiples."""
+    if (match := subtractor.match) is None:
+        return predict
+    return lambda shots: np.concatenate(match(_paired(line, grid, shots, predict)))

@@ -1,0 +1,139 @@
+"""The table of subtractors, which turn predicted multiples into final ones.
+
+An entry makes a subtractor from a sample of the line. To add one, write such a function, enter it
+in `SUBTRACTORS`, and add its name to `Method`.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from demultiple.cube import Array
+from demultiple.subtract import lr, residual
+from demultiple.subtract.defaults import FOR_CNN, FOR_UNET
+
+__all__: list[str] = []
+
+Method = Literal[
+    "auto", "srme", "lr", "svr", "cnn", "unet", "unet3d", "fista", "ensemble", "trace-unet"
+]
+# The predicted multiples and the data of some adjacent shots, each (traces, times).
+Shots = Sequence[tuple[Array, Array]]
+SHOTS_AT_ONCE = 5
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Groups of adjacent shots from all along a line, and what a subtractor may need besides."""
+
+    groups: Sequence[Shots]
+    period: float  # the data's usual one, in samples
+    epochs: int | None = None
+    device: str = "cpu"
+
+
+@dataclass(frozen=True)
+class Subtractor:
+    """`match` returns each shot's multiples. If it is None, they are the prediction itself."""
+
+    description: str
+    match: Callable[[Shots], list[Array]] | None = None
+
+
+def _none(_: Sample) -> Subtractor:
+    return Subtractor("none after the surface operator")
+
+
+def _residual_matching(sample: Sample) -> Subtractor:
+    gathers = [(model, data - model) for shots in sample.groups for model, data in shots[:3]]
+    level = float(np.mean([np.abs(primaries).mean() for _, primaries in gathers])) or 1.0
+    period = sample.period
+    window = residual.choose_window(gathers, period, level)
+    if window is None:
+        return Subtractor(
+            f"{_none(sample).description}, because a local one fits decoys nearly as well"
+        )
+
+    def match(model: Array, data: Array) -> Array:
+        return model + residual.correction(model, data - model, window, period, level)
+
+    return Subtractor(
+        f"a local gain and phase, in windows of {window[0]} periods and {window[1]} traces",
+        partial(_by_shot, match),
+    )
+
+
+def _lr(_: Sample) -> Subtractor:
+    return Subtractor("lr, on shot gathers", partial(_by_shot, lr.match))
+
+
+def _svr(_: Sample) -> Subtractor:
+    from demultiple.subtract import svr
+
+    return Subtractor("svr, on shot gathers", partial(_by_shot, svr.match))
+
+
+def _network(name: str, sample: Sample) -> Subtractor:
+    """Train one of the papers' networks on the sample, with its program's defaults."""
+    from demultiple.nets.cnn import CNN
+    from demultiple.nets.fista import UnrolledFISTA
+    from demultiple.nets.training import Training, seeded
+    from demultiple.nets.unet import UNet
+    from demultiple.subtract.learned import Examples, Matcher
+
+    usual, device = FOR_CNN if name == "cnn" else FOR_UNET, sample.device
+    dims = 2 if name in ("cnn", "unet") else 3
+    with seeded(0):
+        build = UnrolledFISTA if name == "fista" else UNet
+        network = CNN(filters=usual.filters) if name == "cnn" else build(dims, usual.filters)
+    examples = Examples((*usual.window, SHOTS_AT_ONCE)[:dims], usual.windows, usual.scaling)
+    epochs = sample.epochs or usual.epochs
+    settings = Training(epochs, usual.batch, usual.rate, usual.penalty, device=device, mixed=True)
+    width = max(len(data) for shots in sample.groups for _, data in shots)
+    segments = [_stacked(shots, width) for shots in sample.groups]
+    models, data = (np.concatenate(part) for part in zip(*segments, strict=True))
+    matcher = Matcher(network, examples, models, data, device)
+    matcher.train(segments, settings)
+
+    def match(shots: Shots) -> list[Array]:
+        found = matcher(*_stacked(shots, max(len(data) for _, data in shots)))
+        return [gather[: len(data)] for gather, (_, data) in zip(found, shots, strict=True)]
+
+    return Subtractor(f"{name}, on shot gathers", match)
+
+
+def _ensemble(sample: Sample) -> Subtractor:
+    members = [SUBTRACTORS[name](sample).match for name in ("unet", "unet3d", "fista")]
+
+    def match(shots: Shots) -> list[Array]:
+        found = (member(shots) for member in members if member)
+        return [np.mean(gathers, axis=0) for gathers in zip(*found, strict=True)]
+
+    return Subtractor("ensemble, on shot gathers", match)
+
+
+# trace-unet is not here: it takes the place of the prediction too. See few_shots.py.
+SUBTRACTORS: dict[str, Callable[[Sample], Subtractor]] = {
+    "auto": _residual_matching,
+    "srme": _none,
+    "lr": _lr,
+    "svr": _svr,
+    "cnn": partial(_network, "cnn"),
+    "unet": partial(_network, "unet"),
+    "unet3d": partial(_network, "unet3d"),
+    "fista": partial(_network, "fista"),
+    "ensemble": _ensemble,
+}
+
+
+def _by_shot(match: Callable[[Array, Array], Array], shots: Shots) -> list[Array]:
+    return [match(model, data) for model, data in shots]
+
+
+def _stacked(shots: Shots, width: int) -> tuple[Array, Array]:
+    """Return the predictions and the data as (shots, width, times), padded with zeros."""
+    both = np.array([np.pad(pair, [(0, 0), (0, width - len(pair[0])), (0, 0)]) for pair in shots])
+    return both[:, 0], both[:, 1]

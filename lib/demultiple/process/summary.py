@@ -1,0 +1,27 @@
+"""What a run chose and achieved."""
+
+from demultiple.process.facts import line_facts
+from demultiple.process.stages import Separation
+
+__all__: list[str] = []
+
+
+def run_facts(found: Separation) -> dict[str, str]:
+    band, plan, grid = found.predictor.band, found.predictor.plan, found.grid
+    streamer = found.predictor.line.streamer
+    assert plan is not None
+    filled = ["the other side of the source by " + ("symmetry" if grid.layered else "reciprocity")]
+    if grid.gap:
+        how = "from local curvatures" if streamer and streamer.gap else "by moveout"
+        filled.append(f"the nearest {grid.gap} offsets {how}")
+    if not grid.layered and grid.shot_spacing > 1.01 * grid.spacing:
+        how = "from local dips" if streamer and streamer.factor > 1 else "by splines"
+        filled.append(f"shots at every {grid.spacing:.4g} m {how}")
+    return line_facts(found.line, grid) | {
+        "Band": f"{band.low:.0f} to {band.high:.0f} Hz, centred on {band.centre:.0f} Hz",
+        "Filled in": "; ".join(filled),
+        "SRME": f"iterations={len(plan.passes)} delay={plan.delay:.3g} "
+        f"length={plan.length:.3g} "
+        f"obliquity={'y' if plan.passes[-1][0] else 'n'}",
+        "Subtraction": found.subtraction,
+    }
