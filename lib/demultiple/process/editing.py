@@ -16,6 +16,7 @@ from demultiple.process.direct_wave import (
     direct_wave_span,
     has_direct_wave,
 )
+from demultiple.process.edits import Edit
 from demultiple.process.keys import EditingKeys
 from demultiple.process.recording import Recording
 from demultiple.process.swell import find_swell, without_swell
@@ -34,10 +35,21 @@ class EditedLine:
     recording: Recording
     geometry: Geometry
     usable: Array  # the traces that feed the prediction; the others only receive multiples
+    shot_gains: Array
+    channel_gains: Array
+    sea_floor_times: Array  # s at zero offset, for each of `geometry.shots()`; NaN if not found
     scale: float = 1.0
     swell: float = 0.0  # Hz
     direct: tuple[float, float] | None = None  # its start and end at zero offset, in s
     sea_floor: Array | None = None  # a time before the first reflection, in s
+    tpow: float = 0.0
+    suspected_tpow: float = 0.0
+    edits: tuple[Edit, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def mute_times(self, numbers: Array) -> Array | None:
+        """Return the times in s above which `prepared` is zero, or None if nothing is muted."""
+        return None if self.sea_floor is None else self.sea_floor[numbers]
 
     def prepared(self, numbers: Array) -> Array:
         """Return traces (traces, times) as the prediction and the subtraction see them."""
@@ -68,7 +80,8 @@ def edit_traces(recording: Recording, keys: EditingKeys) -> EditedLine:
     examined = [shots[i] for i in evenly_spaced(len(shots), min(len(shots), EXAMINED_SHOTS))]
     some = np.concatenate(examined)
     usable = np.ones(len(geometry.offsets), bool)
-    line = EditedLine(recording, geometry, usable, rms(recording.read(some)))
+    ones, unknown = np.ones(len(usable)), np.full(len(shots), np.nan)
+    line = EditedLine(recording, geometry, usable, ones, ones, unknown, rms(recording.read(some)))
     swell = keys.swell
     if swell is None and (swell := find_swell(line.prepared(some), time.d)):
         note(

@@ -23,3 +23,10 @@ class EditingKeys:
     swell: Annotated[
         float | None, "Hz below which there is only swell, or 0; detected if absent"
     ] = None
+    water_depth: Annotated[
+        float | None, "least depth of the water in m, which sets the mute; picked if absent"
+    ] = None
+    kill: Annotated[str | None, "channels to leave out of the prediction, such as 5,17,40-44"] = (
+        None
+    )
+    tpow: Annotated[float | None, "the traces already have a gain of t^tpow; none if absent"] = None
