@@ -18,9 +18,8 @@ from demultiple.errors import InputError, suggestion
 from demultiple.survey.geometry import WATER_VELOCITY
 from demultiple.wave.airgun import AirGun
 from demultiple.wave.flaws import Flaws, add_flaws
-from demultiple.wave.kirchhoff import model_varying
+from demultiple.wave.layered import model_layered
 from demultiple.wave.recording import Recording
-from demultiple.wave.reflectivity import model_flat
 from demultiple.wave.strata import Strata, generate_strata
 
 FOLDER = Path(__file__).resolve().parents[1] / "build" / "accuracy"
@@ -49,7 +48,7 @@ class FieldLine:
 class Survey:
     """Lengths are in m. `heading` is 1 for a ship that sails towards larger x, or -1.
 
-    The cable's feather swings between two angles in degrees. Half way along a flat line, the water
+    The cable's feather swings between two angles in degrees. Half way along the line, the water
     gets `tide` m deeper and `warming` m/s faster.
     """
 
@@ -64,16 +63,21 @@ class Survey:
     tide: float = 0.0
     warming: float = 0.0
 
-    def positions(self) -> tuple[Array, Array, Array]:
-        """Return the sources' x (shots, 1), and the receivers' x and y (shots, channels)."""
+    def layout(self) -> tuple[Array, Array, Array]:
+        """Return the sources (shots, 1), offsets (shots, channels) and feather (shots, 1)."""
         sources = 5000 + self.heading * 2 * self.group * np.arange(self.shots)[:, None]
         swing = np.sin(np.linspace(0, 2.2, self.shots))[:, None] ** 2
-        angle = np.radians(self.feather[0] + swing * (self.feather[1] - self.feather[0]))
-        behind = self.near + self.group * np.arange(self.channels)
-        return sources, sources - self.heading * behind * np.cos(angle), behind * np.sin(angle)
+        offsets = -self.heading * (self.near + self.group * np.arange(self.channels))
+        feather = self.feather[0] + swing * (self.feather[1] - self.feather[0])
+        return sources, np.tile(offsets, (self.shots, 1)), feather
+
+    def positions(self) -> tuple[Array, Array]:
+        """Return where the sources and receivers are along the line."""
+        sources, offsets, feather = self.layout()
+        return sources, sources + offsets * np.cos(np.radians(feather))
 
     def strata(self) -> Strata:
-        x = np.hstack(self.positions()[:2])
+        x = np.hstack(self.positions())
         return generate_strata(x.min(), x.max(), **self.earth)
 
     def reflections(self) -> Array:
@@ -85,16 +89,18 @@ class Survey:
         return np.load(path)
 
     def _model(self) -> Array:
-        strata, (sources, x, y) = self.strata(), self.positions()
-        if not strata.flat:
-            return np.array(model_varying(strata, self.recording, sources[:, 0], x, y))
+        strata, (sources, offsets, feather) = self.strata(), self.layout()
+        line = model_layered(strata, self.recording, sources, offsets, feather=feather)
+        if not (self.tide or self.warming):
+            return line
         later = replace(
             strata,
             horizons=strata.horizons + self.tide,
             velocity=np.r_[WATER_VELOCITY + self.warming, strata.velocity[1:]],
         )
-        halves = zip((strata, later), np.array_split(np.hypot(x - sources, y), 2), strict=True)
-        return np.concatenate([model_flat(each, self.recording, at) for each, at in halves], axis=1)
+        changed = model_layered(later, self.recording, sources, offsets, feather=feather)
+        line[:, self.shots // 2 :] = changed[:, self.shots // 2 :]
+        return line
 
 
 @dataclass(frozen=True)
@@ -212,9 +218,9 @@ def load(name: str) -> FieldLine:
         )
     case = CASES[name]
     survey, recording = case.survey, case.survey.recording
-    sources, x, y = survey.positions()
+    sources, x = survey.positions()
     clean = survey.reflections()
-    direct = case.direct * recording.direct_wave(np.hypot(x - sources, y), WATER_VELOCITY)
+    direct = case.direct * recording.direct_wave(survey.layout()[1], WATER_VELOCITY)
     (recorded, spoilt), (primaries, _) = (
         add_flaws(each + direct, recording.time, case.flaws, clean[0]) for each in clean
     )

@@ -60,6 +60,15 @@ class Spoilt:
     shot_gains: Array
     delays: Array
 
+    def attributes(self) -> dict[str, str]:
+        """Return header keys such as noisy_channels=7,31, which count from 1."""
+        return {
+            f"{kind}_{what}": ",".join(str(index + 1) for index in indices)
+            for what, kinds in (("channels", self.channels), ("shots", self.shots))
+            for kind, indices in kinds.items()
+            if indices
+        }
+
 
 def add_flaws(line: Array, time: Axis, flaws: Flaws, reference: Array) -> tuple[Array, Spoilt]:
     """Return the line with its flaws, and what they were.
@@ -72,7 +81,7 @@ def add_flaws(line: Array, time: Axis, flaws: Flaws, reference: Array) -> tuple[
     Parameters
     ----------
     line : (shots, channels, times)
-    reference : (..., times), whose RMS scales the noise and whose spectrum sets its band
+    reference : (gathers, traces, times), whose RMS and band the noise follows
     """
     shots, channels, samples = line.shape
     # Each flaw has its own random numbers, so adding one leaves the others as they were.
@@ -147,8 +156,7 @@ def _choose(
 
 def _band(reference: Array, size: int) -> Array:
     """Return a spectrum that is about flat where the reference's is within 20 dB of its peak."""
-    gathers = reference.reshape(-1, *np.atleast_2d(reference).shape[-2:])
-    power = sum(np.sum(np.abs(fft.rfft(each.astype(float), size)) ** 2, 0) for each in gathers)
+    power = sum(np.sum(np.abs(fft.rfft(each.astype(float), size)) ** 2, 0) for each in reference)
     return np.sqrt(power / (power + 0.01 * np.max(power)))
 
 

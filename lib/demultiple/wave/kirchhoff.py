@@ -6,6 +6,7 @@ from scipy.interpolate import CubicSpline
 
 from demultiple.cube import Array
 from demultiple.devices import serial_blas
+from demultiple.errors import InputError
 from demultiple.runtime import track
 from demultiple.wave.recording import (
     EVANESCENCE,
@@ -20,10 +21,17 @@ __all__: list[str] = []
 RETURN = 800.0  # least m in which the horizons go back to their first depths, to be periodic
 SHORTEST_BUMP = 70.0  # m, that the sum along a horizon must resolve at any frequency
 NODE_STEP = 0.45  # of the sum over ky, in arcsinh of ky over the narrowest Fresnel zone's
+MOST_DETOUR = 4.0  # radians of phase that a receiver's distance from the line may add
+LINE = np.zeros(1), np.full(1, np.pi)  # a line source's one ky, and its weight
 
 
 def model_varying(
-    strata: Strata, recording: Recording, sources: Array, receivers: Array, across: Array
+    strata: Strata,
+    recording: Recording,
+    sources: Array,
+    receivers: Array,
+    across: Array,
+    point: bool = True,
 ) -> tuple[Array, Array]:
     """Return the recorded reflections and their primaries, each (shots, channels, times).
 
@@ -40,8 +48,8 @@ def model_varying(
     Parameters
     ----------
     sources : (shots,), positions along the line in m
-    receivers, across : (shots, channels), positions along the line and distances from it in m.
-        A receiver should be within about 15 degrees of the line, as seen from its source
+    receivers, across : (shots, channels), positions along the line and distances from it in m
+    point : if false the source is a line across the survey, which has only ky = 0
     """
     omega, water = recording.omega, strata.horizons[0].min()
     limit, media = recording.evanescent_limit(water), strata.wavenumbers(omega)
@@ -50,6 +58,15 @@ def model_varying(
     heard = distances.max() + 1.1 * speed * recording.time.last
     period = max(np.ptp(strata.x) + RETURN, heard)
     horizons = _periodic(strata, period)
+    detour = np.max(across**2 / (2 * distances))
+    if (phase := detour * media[0, -1].real) > MOST_DETOUR:
+        raise InputError(
+            f"Receivers lie up to {np.abs(across).max():.0f} m off the line, but with this cable "
+            f"and band only {np.abs(across).max() * np.sqrt(MOST_DETOUR / phase):.0f} m can be "
+            "modelled.",
+            "Lower feather= or high=.",
+        )
+    longest = speed**2 / strata.velocity[0] * max(recording.time.last, 0.5)
 
     step = 2 * np.pi / period
     counts = (np.hypot(media[0].real, limit) / step).astype(int) + 1
@@ -67,8 +84,7 @@ def model_varying(
             x = strata.x[0] + period * np.arange(points) / points
             thickness = np.diff(horizons(x), axis=0, prepend=0).astype(np.float32)
             along = np.exp(1j * np.outer(kx, x)).astype(np.complex64)
-            longest = speed**2 / strata.velocity[0] * max(recording.time.last, 0.5)
-            nodes, weights = _cross_line_nodes(k[0], limit, longest)
+            nodes, weights = _cross_line_nodes(k[0], limit, longest, detour) if point else LINE
             waves = np.empty((len(sources), len(kx), 2, len(nodes)), np.complex64)
             for node, ky in enumerate(nodes):
                 kz = decaying_root(k[:, None] ** 2 - ky**2 - kx**2)
@@ -155,19 +171,23 @@ def _sea_floor(kx: Array, water: Array, sediment: Array, density_ratio: float) -
     return np.concatenate([half, half[-2::-1, ::-1]])
 
 
-def _cross_line_nodes(k: complex, limit: float, longest: float) -> tuple[Array, Array]:
+def _cross_line_nodes(
+    k: complex, limit: float, longest: float, detour: float
+) -> tuple[Array, Array]:
     """Return nodes and weights for the integral over ky from 0 to infinity.
 
     Along real ky the integrand oscillates, and needs over a hundred nodes. Along ky = t exp(i pi/4)
     an arrival that has travelled r m goes as exp(-r t^2 / 2k), and no pole or branch cut lies
     between the two paths. Even steps in arcsinh(t) then serve every r up to `longest` with about
-    ten. The last node is where |Im kz| reaches `limit`.
+    ten. The last node is where |Im kz| reaches `limit`. Off the line cos(ky y) oscillates, and the
+    steps shrink as the `detour`, y^2 / 2r, grows past a sixth of a wavelength or so.
     """
     narrowest = np.sqrt(2 * abs(k) / longest)
     last = np.sqrt(2 * limit * np.hypot(abs(k), limit))
-    u = np.arange(NODE_STEP / 2, np.arcsinh(last / narrowest) + NODE_STEP / 2, NODE_STEP)
+    step = NODE_STEP / max(1, 0.6 + 0.3 * abs(k) * detour)
+    u = np.arange(step / 2, np.arcsinh(last / narrowest) + step / 2, step)
     scale = narrowest * np.exp(0.25j * np.pi)
-    return scale * np.sinh(u), scale * np.cosh(u) * NODE_STEP
+    return scale * np.sinh(u), scale * np.cosh(u) * step
 
 
 def _fastest_rms_velocity(strata: Strata, duration: float) -> float:

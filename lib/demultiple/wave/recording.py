@@ -59,7 +59,7 @@ class Recording:
         """Complex frequencies w - i a, in rad/s, up to the wavelet's last.
 
         They are those of traces damped by exp(-a t). That weakens what wraps around, and moves
-        guided waves' poles off the real wavenumbers (Bouchon and Aki, 1977).
+        guided waves' poles off the real wavenumbers.
         """
         hertz = fft.rfftfreq(self.size, self.time.d)
         damping = WRAP_AROUND / (self.size * self.time.d)

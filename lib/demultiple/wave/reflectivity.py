@@ -21,7 +21,8 @@ def model_flat(
 
     and the record has R / (1 + R) for R. Primaries keep their ghosts and internal multiples. A line
     source has cos(k r) dk / pi in place of J0(k r) k dk / 2pi. The integral is a sum over the modes
-    of a tank too wide for its wall's echo to arrive, as in Bouchon (1981).
+    of a tank too wide for its wall's echo to arrive, a form of the discrete wavenumber
+    method (Bouchon, 1981).
 
     Parameters
     ----------
@@ -31,8 +32,11 @@ def model_flat(
     distinct, index = np.unique(np.abs(offsets), return_inverse=True)
     thickness = np.diff(strata.horizons[:, 0], prepend=0)
     media = strata.wavenumbers(recording.omega)
-    # The margin is for the dispersion, and for the steep tail that comes before an arrival.
-    radius = 0.6 * strata.velocity.max() * recording.time.last + distinct[-1] + 200
+    # The wall focuses its echo on the near offsets. The strong one, through the water, must also
+    # miss the record when it wraps around in time.
+    fastest = 0.6 * strata.velocity.max() * recording.time.last
+    wrapped = 0.5 * strata.velocity[0] * (recording.size + recording.time.n) * recording.time.d
+    radius = max(fastest, wrapped) + distinct[-1] + 200
     largest = np.hypot(media[0, -1].real, recording.evanescent_limit(thickness[0]))
     k, modes = _modes(distinct, radius, int(largest * radius / np.pi) + 1, point)
 
