@@ -19,7 +19,7 @@ from demultiple.wave.strata import Strata
 __all__: list[str] = []
 
 RETURN = 800.0  # least m in which the horizons go back to their first depths, to be periodic
-SHORTEST_BUMP = 70.0  # m, that the sum along a horizon must resolve at any frequency
+SHORTEST_BUMP = 35.0  # m, that the sum along a horizon must resolve at any frequency
 NODE_STEP = 0.45  # of the sum over ky, in arcsinh of ky over the narrowest Fresnel zone's
 MOST_DETOUR = 4.0  # radians of phase that a receiver's distance from the line may add
 LINE = np.zeros(1), np.full(1, np.pi)  # a line source's one ky, and its weight
