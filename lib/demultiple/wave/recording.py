@@ -82,7 +82,7 @@ class Recording:
         if water < deepest + 5:
             raise InputError(
                 f"The sea floor rises to {water:.0f} m, and the gun or cable is at {deepest:g} m.",
-                "Leave 5 m under both: raise water=, or lower source_depth= and cable_depth=.",
+                "Leave 5 m under both: raise water=, or lower dip=, roughness= or those depths.",
             )
         return EVANESCENCE / (2 * water - self.source_depth - self.cable_depth)
 
