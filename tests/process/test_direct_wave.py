@@ -3,7 +3,7 @@ import pytest
 
 from demultiple import Axis, Cube
 from demultiple.measure.scores import snr
-from demultiple.process.direct_wave import has_direct_wave
+from demultiple.process.direct_wave import direct_wave_delay
 from demultiple.process.editing import edit_traces
 from demultiple.process.keys import EditingKeys
 from demultiple.process.line import separate
@@ -34,7 +34,8 @@ def test_the_direct_wave_and_refractions_stay_and_predict_nothing(line, marine, 
 def test_a_shallow_sea_floor_is_not_taken_for_the_direct_wave(near, depth, expected):
     time, offsets = Axis(400, 0, 0.004), near + 25.0 * np.arange(80)
     arrivals = 0.05 + np.hypot(offsets, 2 * depth)[:, None] / 1500
-    assert has_direct_wave(ricker(time.coordinates - arrivals, 25), -offsets, time) == expected
+    delay = direct_wave_delay(ricker(time.coordinates - arrivals, 25), -offsets, time, 0.04)
+    assert (delay is not None) == expected
 
 
 def test_a_bubble_that_rings_for_a_second_does_not_imitate_the_primaries():
