@@ -7,8 +7,10 @@ import numpy as np
 from demultiple.cube import Array, Axis
 from demultiple.errors import InputError
 from demultiple.sampling import shifted
+from demultiple.survey.channels import channels_by_offset
 from demultiple.survey.geometry import Geometry
 from demultiple.survey.grid import Read
+from demultiple.survey.groups import labelled
 
 __all__: list[str] = []
 
@@ -44,13 +46,11 @@ class Recording:
 
 
 def counted_along(geometry: Geometry) -> tuple[Array, Array]:
-    """Number the shots along the line and the channels along the cable, from 1."""
-    shot_numbers, channels = np.zeros((2, len(geometry.offsets)), int)
-    for number, shot in enumerate(geometry.shots(), 1):
-        behind = geometry.offsets[shot].sum() < 0
-        shot_numbers[shot] = number
-        channels[shot[::-1] if behind else shot] = 1 + np.arange(len(shot))
-    return shot_numbers, channels
+    """Number the shots along the line and the channels along the cable, from 1.
+
+    Channels are counted in group intervals, so a dead trace does not renumber those behind it.
+    """
+    return labelled(geometry.sources) + 1, channels_by_offset(geometry)
 
 
 def check_time_axis(time: Axis) -> None:

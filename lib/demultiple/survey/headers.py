@@ -1,127 +1,106 @@
-"""The geometry of a 2-D line, from its trace headers."""
+"""The fields of the trace headers that place a trace, at the standard's bytes or at others."""
+
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from demultiple.cube import FOOT, Array
-from demultiple.errors import InputError
-from demultiple.io.trace_headers import scaled
-from demultiple.runtime import note
-from demultiple.survey.geometry import Geometry
+from demultiple.cube import Array
+from demultiple.errors import InputError, suggestion
+from demultiple.io import trace_headers
+from demultiple.survey.first_breaks import Probe
 
 __all__: list[str] = []
 
-# Receivers this far to the side, as a share of the longest offset, are not on a 2-D line.
-WIDEST_FEATHER = 0.25
-SHOT_JITTER = 6.0  # m
+# Integers by name, with an entry a trace.
+Fields = dict[str, Array]
+
+NAMES = (
+    *("fldr", "ep", "tracf", "cdp", "offset"),
+    *("scalco", "counit", "sx", "sy", "gx", "gy"),
+    *("scalel", "sdepth", "selev", "gelev"),
+)
+SHALLOWEST, DEEPEST_SOURCE, DEEPEST_CABLE = 1.0, 30.0, 60.0  # m
 
 
-def geometry_of(
-    headers: Array, name: str, *, feet: bool = False, shot_spacing: float | None = None
-) -> Geometry:
-    """Place traces by their coordinates, or with `shot_spacing` by shot number and offset."""
-    metres = FOOT if feet else 1.0
-    source, receiver = (
-        metres * scaled(np.column_stack([headers[x], headers[y]]), headers["scalco"][:, None])
-        for x, y in (("sx", "sy"), ("gx", "gy"))
-    )
-    source = _steadied(source, headers)
-    offsets = metres * headers["offset"].astype(float)
-    # Units 2 to 4 are angles of longitude and latitude.
-    has_sources = np.ptp(source, axis=0).any() and not np.isin(headers["counit"], [2, 3, 4]).any()
-    if shot_spacing is not None:
-        geometry = _towed(_shot_numbers(headers, name) * abs(shot_spacing), offsets)
-    elif (has_sources or _is_one_shot(headers, source, receiver)) and receiver.any():
-        geometry = _from_coordinates(source, receiver, name)
-    elif has_sources:
-        along = _along(source, _direction(source))
-        numbers = headers["fldr"] if np.ptp(headers["fldr"]) else np.arange(len(headers))
-        sailing = np.sign(np.dot(along - along.mean(), numbers - numbers.mean())) or 1
-        geometry = _towed(along * sailing, offsets)
-    elif np.ptp(offsets) and (np.ptp(headers["fldr"]) or np.ptp(headers["ep"])):
-        raise InputError(
-            f"{name} has shot numbers and offsets, but no source coordinates in m or ft.",
-            "Give the distance in metres from one shot number to the next, as shot_spacing=.",
-        )
-    else:
-        geometry = Geometry(np.zeros(len(headers)), offsets)
-    numbered = headers["fldr"].any() or headers["ep"].any() or receiver.any()
-    one_midpoint = headers["cdp"].any() and not np.ptp(headers["cdp"])
-    require_shots(geometry, name, fewest=1 if numbered and not one_midpoint else 2)
-    return geometry
+@dataclass(frozen=True)
+class Headers:
+    """A file's live traces before they are placed. Arrays have an entry a trace."""
 
+    name: str
+    fields: Fields
+    places: Array  # among all the file's traces
+    slots: Array  # among those of hydrophone groups, live or dead
+    all_channels: Array  # the channel numbers of all of those
+    metres: float  # in the file's unit of length
+    probe: Probe
 
-def require_shots(geometry: Geometry, name: str, fewest: int = 1) -> None:
-    shots, traces = len(np.unique(geometry.sources)), len(geometry.sources)
-    if not fewest <= shots <= traces / 2 or np.ptp(geometry.offsets) < 1:
-        raise InputError(
-            f"{name} has {traces:,} traces at {shots:,} source positions, with offsets from "
-            f"{geometry.offsets.min():g} to {geometry.offsets.max():g} m: a stack, a CMP gather, "
-            "or traces without geometry.",
-            "Give a prestack line of shots, with source and receiver coordinates in metres or "
-            "feet.",
+    @property
+    def offsets(self) -> Array:
+        """The offset field, in m."""
+        return self.metres * self.fields["offset"]
+
+    def select(self, keep: Array) -> "Headers":
+        if keep.all():
+            return self
+        return replace(
+            self,
+            fields={name: values[keep] for name, values in self.fields.items()},
+            places=self.places[keep],
+            slots=self.slots[keep],
+            probe=self.probe.among(np.flatnonzero(keep)),
         )
 
 
-def _is_one_shot(headers: Array, source: Array, receiver: Array) -> bool:
-    in_lengths = not np.isin(headers["counit"], [2, 3, 4]).any()
-    return bool(
-        in_lengths
-        and source.any()
-        and not np.ptp(headers["fldr"])
-        and np.ptp(receiver, axis=0).any()
-    )
+def header_fields(headers: Array, order: str, moved: str | None) -> Fields:
+    """Return the fields of structured `headers`, from a file of byte order '<' or '>'.
+
+    `moved` is the key headers=: name:byte or name:byte:width, with bytes counted from 1. Byte 0
+    blanks a field.
+    """
+    fields = {name: headers[name] for name in NAMES}
+    for entry in moved.split(",") if moved else []:
+        if not (match := re.fullmatch(r"(\w+):(\d{1,9})(?::([24]))?", entry.strip())):
+            raise InputError(
+                f"headers={moved} is not understood at '{entry}'.",
+                "Give names and first bytes, as in headers=sx:181,sy:185, or with a width of 2 or "
+                "4 bytes, as in tracf:233:2.",
+            )
+        name, byte = match[1].lower(), int(match[2])
+        if name not in NAMES:
+            raise InputError(
+                f"headers= names {name}, which does not place a trace.",
+                f"{suggestion(name, NAMES)}The fields are {', '.join(NAMES)}.",
+            )
+        width = int(match[3] or headers[name].itemsize)
+        if byte + width - 1 > trace_headers.BYTES:
+            raise InputError(
+                f"headers= puts {name} in bytes {byte}-{byte + width - 1}, but a trace header has "
+                f"{trace_headers.BYTES}.",
+                "Give the field's first byte, counted from 1 within the trace header.",
+            )
+        if byte:
+            # In the file's own byte order, which the headers need not have kept
+            stored, kind = trace_headers.header_type(order), np.dtype(f"{order}i{width}")
+            parts = np.array_split(headers, len(headers) // 50_000 + 1)
+            fields[name] = np.concatenate(
+                [part.astype(stored).getfield(kind, byte - 1).copy() for part in parts]
+            )
+        else:
+            fields[name] = np.zeros(len(headers), np.int8)
+    return fields
 
 
-def _steadied(source: Array, headers: Array) -> Array:
-    """Give each shot one position, where its traces' own differ by a little."""
-    for key in "fldr", "ep":
-        numbers, shot, counts = np.unique(headers[key], return_inverse=True, return_counts=True)
-        means = np.column_stack([np.bincount(shot, each) / counts for each in source.T])[shot]
-        if len(numbers) < len(source) / 2 and 1e-3 < np.abs(source - means).max() < SHOT_JITTER:
-            return means
-    return source
+def varies(values: Array) -> bool:
+    return bool(values.min() != values.max())
 
 
-def _shot_numbers(headers: Array, name: str) -> Array:
-    for key in "fldr", "ep":
-        if np.ptp(headers[key]):
-            return headers[key] - float(headers[key].min())
-    raise InputError(
-        f"{name} has no shot numbers for shot_spacing= to go with.",
-        "Set them in bytes 9-12 of the trace headers, or leave out shot_spacing=.",
-    )
+def tow_depths(fields: Fields, metres: float) -> tuple[float | None, float | None]:
+    """Return the depths of the source and the cable in m, each if it is a plausible one."""
 
+    def depth(name: str, deepest: float) -> float | None:
+        value = metres * np.median(np.abs(trace_headers.scaled(fields[name], fields["scalel"])))
+        return float(value) if SHALLOWEST <= value <= deepest else None
 
-def _towed(sources: Array, offsets: Array) -> Geometry:
-    """`sources` grow as the ship sails. A one-sided cable is behind it, whatever the sign says."""
-    if offsets.min() < 0 < offsets.max():
-        return Geometry(sources, offsets)
-    note("Receivers have no coordinates, so they are taken to be towed behind the source.")
-    return Geometry(sources, -np.abs(offsets))
-
-
-def _direction(points: Array) -> Array:
-    """Return the unit vector along which points spread most, to the east or else to the north."""
-    direction = np.linalg.eigh(np.cov(points.T))[1][:, -1]
-    return direction * np.sign(direction[np.abs(direction).argmax()])
-
-
-def _along(points: Array, direction: Array) -> Array:
-    # Not a matrix product, whose rounding may differ by row and would then split a shot in two.
-    return ((points - points.mean(axis=0)) * direction).sum(axis=1)
-
-
-def _from_coordinates(source: Array, receiver: Array, name: str) -> Geometry:
-    along = _direction(np.concatenate([source, receiver]))
-    across = np.array([-along[1], along[0]])
-    cable = receiver - source
-    distance = np.hypot(*cable.T)
-    aside = max(np.abs(cable @ across).max(), np.ptp(source @ across) / 2)
-    if aside > WIDEST_FEATHER * distance.max() > 0:
-        raise InputError(
-            f"Sources or receivers of {name} lie up to {aside:,.0f} m to the side of its line, "
-            f"with offsets up to {distance.max():,.0f} m: a 3-D survey or a crooked line.",
-            "Give one straight sail line with one streamer.",
-        )
-    # The true distance, not its projection, sets the moveout on a feathered cable.
-    return Geometry(_along(source, along), np.copysign(distance, cable @ along))
+    source = depth("sdepth", DEEPEST_SOURCE) or depth("selev", DEEPEST_SOURCE)
+    return source, depth("gelev", DEEPEST_CABLE)
