@@ -199,6 +199,13 @@ def test_several_streamers(missing, restart, caplog):
     assert "1,600 pass through" in caplog.text
 
 
+def test_the_offset_field_may_hold_the_distance_along_the_track():
+    sources = 25.0 * np.arange(40)[:, None]
+    survey = Survey.at(sources, sources + 150j - 50 - 25 * np.arange(20)).mapped(60)
+    survey.fields["offset"] = (survey.receivers - survey.sources).real
+    assert survey.error() < 0.02
+
+
 @pytest.mark.parametrize(("streamers", "guns"), [(1, 2), (2, 2), (1, 3)])
 def test_several_sources(streamers, guns):
     survey = several(streamers, guns).mapped(20)

@@ -97,7 +97,8 @@ def _from_coordinates(shots: Shots, cable: Array) -> tuple[Shots, Spread]:
         )
     # The true distance, not its projection, sets the moveout on a feathered cable.
     given, rounding = np.copysign(np.abs(cable), turned.real), np.sqrt(2) * shots.resolution
-    confirmed = np.abs(np.abs(given) - stated) <= 0.05 * stated + 15 + rounding
+    errors = np.minimum(*(np.abs(np.abs(each) - stated) for each in (given, turned.real)))
+    confirmed = errors <= 0.05 * stated + 15 + rounding
     trusted = varies(stated) and confirmed.sum() > 0.7 * np.isfinite(given).sum()
     if trusted and shots.resolution > COARSE:
         given = np.where(confirmed, np.copysign(stated, given), given)

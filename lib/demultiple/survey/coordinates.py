@@ -16,6 +16,7 @@ from demultiple.runtime import note
 from demultiple.survey.geographic import degrees_of, projected
 from demultiple.survey.geometry import WATER_VELOCITY
 from demultiple.survey.headers import Fields
+from demultiple.survey.track import main_direction
 
 __all__: list[str] = []
 
@@ -131,6 +132,11 @@ def reconciled(
     """
     positions = decoded(fields, encoding)
     if (misfit := disagreement(positions, offsets)) < 0.02:
+        return positions
+    # For streamers beside the track, the field may hold only the distance along it.
+    heading = main_direction(positions.sources[np.isfinite(positions.sources)])
+    inline = positions.sources + ((positions.receivers - positions.sources) / heading).real
+    if disagreement(replace(positions, receivers=inline), offsets) < 0.005:
         return positions
     both = (
         f"The coordinates of {name}, read as {encoding}, give offsets of "

@@ -83,7 +83,7 @@ def track_of(sources: Array, cable: Array) -> Track:
     """
     points, length = sources - sources.mean(), np.abs(cable).max(initial=0)
     short = np.abs(points).max() < min(length / 8, 100)
-    direction = _direction(np.concatenate([points, cable]) if short else points)
+    direction = main_direction(np.concatenate([points, cable]) if short else points)
     turned = points * direction.conjugate()
     x, y = turned.real, turned.imag
     degree = min(6, len(np.unique(x)) // 6)
@@ -99,7 +99,7 @@ def track_of(sources: Array, cable: Array) -> Track:
     return Track(x, y, np.full(len(x), direction))
 
 
-def _direction(points: Array) -> complex:
+def main_direction(points: Array) -> complex:
     """Return the unit vector along which points spread most, to the east or else to the north."""
     if len(points) < 2:
         return 1 + 0j
