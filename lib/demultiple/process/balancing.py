@@ -14,6 +14,7 @@ FEWEST = 16  # shots or channels
 # Scatter below these is left alone: it is 35 dB down, and as likely to be geology.
 LEAST_GAIN, LEAST_PHASE = 0.018, 0.018  # the logarithm; radians at the dominant frequency
 AGREEMENT = 0.6  # the least correlation of the scatter in two parts of the data
+CHANCE = 12.0  # in twice the logarithm of the likelihood
 CORNERS = np.geomspace(0.01, 3, 30)  # radians a step
 
 
@@ -59,7 +60,8 @@ def shared_scatter(series: Array, positions: Array, least: float) -> Array:
     for noise, spectrum, error in zip(noises, spectra, errors, strict=True):
         total = variance + error + shapes
         misfits = np.sum((np.log(total) + spectrum**2 / total)[:, 2:], axis=1)
-        noise[:] = error + shapes[misfits.argmin()]
+        # The direct wave has no geology, and chance must not give it some.
+        noise[:] = error + shapes[misfits.argmin() if misfits[0] - misfits.min() > CHANCE else 0]
     estimate = np.sum(spectra / noises, axis=0) / (np.sum(1 / noises, axis=0) + 1 / variance)
     return np.interp(cells, grid, fft.idct(estimate, norm="ortho"), 0, 0)
 
@@ -128,6 +130,6 @@ def find_jitter(
         if (known := np.flatnonzero(np.isfinite(lags))).size > max(0.9 * len(lags), 1):
             # A skipped cycle, or a step in the tide, would be spread over the shots around it.
             usual = np.interp(np.arange(len(lags)), known, running_median(lags[known], 9))
-            plausible = np.abs(lags - usual) <= 5 * spread((lags - usual)[known])
+            plausible = np.abs(lags - usual) <= 8 * spread((lags - usual)[known])
             times[sound] = np.cumsum(np.where(plausible, lags, usual))
     return shared_scatter(series, sources, LEAST_PHASE * period / (2 * np.pi))

@@ -119,15 +119,16 @@ def fit_direct_wave(
         return None
     chosen = chosen[distances[chosen] < 3 * distances[chosen].min()]
     chosen = chosen[:: 1 + len(chosen) // FITTED_TRACES]
-    traces, distances, echoes = traces[chosen], distances[chosen, None], echoes[chosen, None]
-    start = delay - period
+    traces, distances = traces[chosen], distances[chosen, None]
+    # The echo is so much the stronger that even what precedes its picked onset would count.
+    start, echoes = delay - period, echoes[chosen, None] - 0.4 * period
     longest = float(np.max(echoes - distances / WATER_VELOCITY)) - start
     if len(chosen) < 4 or not (count := int(np.clip(longest / time.d, 0, time.n))):
         return None
 
     def aligned(velocity: float, samples: int) -> tuple[Array, Array]:
         times = start + distances / velocity + time.d * np.arange(samples)
-        clear = ramp((echoes - times) / (period / 4)) * (times >= time.o) * (times <= time.last)
+        clear = ramp(4 * (echoes - times) / period) * (times >= time.o) * (times <= time.last)
         return sample_at(traces, (times - time.o) / time.d).astype(float), clear
 
     def stacked(values: Array, clear: Array, decay: float) -> tuple[Array, Array, float]:

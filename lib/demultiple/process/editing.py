@@ -13,7 +13,7 @@ from demultiple.process.balancing import balance_gains, find_jitter
 from demultiple.process.direct_wave import direct_wave_delay, fit_direct_wave
 from demultiple.process.edited import EditedLine as EditedLine
 from demultiple.process.edits import Edit, channels_in, described
-from demultiple.process.gain import amplitude_decay, suspect_tpow
+from demultiple.process.gain import suspect_tpow
 from demultiple.process.keys import EditingKeys
 from demultiple.process.misfires import find_misfires, shot_levels
 from demultiple.process.mute import refraction_offset, top_times
@@ -41,8 +41,8 @@ def edit_traces(recording: Recording, keys: EditingKeys) -> EditedLine:
     line = _balanced(line, period)
     if floor is not None:
         line = _with_mute(line, floor, period)
-        if keys.tpow is None:
-            line = replace(line, suspected_tpow=_suspected_tpow(line, floor, period))
+    if keys.tpow is None:
+        line = replace(line, suspected_tpow=_suspected_tpow(line, floor, period))
     line = replace(line.at_unit_rms(), warnings=_warnings(line))
     for sentence in *_notes(line, keys), *line.warnings:
         note(sentence)
@@ -107,7 +107,7 @@ def _with_sea_floor(
             for near in _near_traces(line, direct=True)
         ]
         found = [each for each in votes if each is not None]
-        if keys.direct or len(found) > len(votes) / 2:
+        if keys.direct or len(found) > len(votes) / 3:
             delay = float(np.median(found or [0.0]))
     floor: SeaFloor | None
     if keys.water_depth:
@@ -142,19 +142,19 @@ def _balanced(line: EditedLine, period: float) -> EditedLine:
 
     levels, purities, sound = shot_levels(compared, shots)
     mended = replace(line, channel_gains=bad.gains, muted=False)
-    windows = Windows(time, period, tops, line.direct)
+    windows = Windows(time, period, tops, line.direct, float(line.sea_floor_times.min()))
     measures = measure_shots(mended.prepared, geometry, usable, sound, windows)
     numbers = recording.shot_numbers[[shot[0] for shot in shots]]
     misfires = find_misfires(measures, levels, purities, sound, numbers, period)
     factors, delays = np.ones(len(shots)), np.zeros(len(shots))
-    for shot, edit in misfires.items():
-        factors[shot], delays[shot] = edit.factor, edit.delay
-        usable[shots[shot]] &= edit.mended
+    for place, edit in misfires.items():
+        factors[place], delays[place] = edit.factor, edit.delay
+        usable[shots[place]] &= edit.mended
     if not usable.any():
         return line
 
-    # A trace with its own verdict says nothing of its channel.
-    counted = usable & ~bad.alone
+    # A trace with its own verdict says nothing of its channel, and a late shot misses its windows.
+    counted = usable & ~bad.alone & (delays == 0)[shot_of]
     amplitudes = measures.levels - np.log(np.where(counted, factors[shot_of], np.nan))[:, None]
     shot_gains, channel_gains = balance_gains(amplitudes, measures.near, recording, shot_of)
     delays += find_jitter(measures, sound, delays, sources, period)
@@ -192,14 +192,12 @@ def _with_mute(line: EditedLine, floor: SeaFloor, period: float) -> EditedLine:
     return replace(line, tops=top_times(floor, line.geometry, line.taper, reach))
 
 
-def _suspected_tpow(line: EditedLine, floor: SeaFloor, period: float) -> float:
+def _suspected_tpow(line: EditedLine, floor: SeaFloor | None, period: float) -> float:
     numbers = np.concatenate(_near_traces(line, direct=False))
-    near = line.geometry.select(numbers)
-    traces, echoes = (
-        replace(line, muted=False).prepared(numbers),
-        floor.echo(near.sources, near.offsets),
-    )
-    return suspect_tpow(amplitude_decay(traces, echoes, line.recording.time, period))
+    near, traces = line.geometry.select(numbers), replace(line, muted=False).prepared(numbers)
+    travel = np.abs(near.offsets) / WATER_VELOCITY
+    echoes = floor.echo(near.sources, near.offsets) if floor else travel + 0.2
+    return suspect_tpow(traces, travel, echoes, line.recording.time, period)
 
 
 def _notes(line: EditedLine, keys: EditingKeys) -> list[str]:

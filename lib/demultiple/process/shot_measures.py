@@ -12,7 +12,9 @@ from demultiple.survey.geometry import WATER_VELOCITY, Geometry
 
 __all__: list[str] = []
 
-EARLY = 0.2  # the share of the time after the sea floor's echo that is the early part
+# Where the early and the late part end, as shares of the time after the sea floor's echo. The rest
+# is left out, since noise there would dilute the gains.
+EARLY, LATE = 0.2, 0.65
 LONGEST_LAG = 0.25  # s
 FEWEST = 4  # traces that two shots must share
 FINER = 4  # lags to a sample
@@ -40,12 +42,15 @@ class ShotMeasures:
 
 @dataclass(frozen=True)
 class Windows:
-    """`tops` are the traces' times in s above all reflections, and `delay` is the direct wave's."""
+    """Times in s: the traces' `tops` above all reflections, and at zero offset the direct wave's
+    `delay` and the echo where the water is `shallowest`.
+    """
 
     time: Axis
     period: float
     tops: Array
     delay: float | None
+    shallowest: float
 
     def weights(self, numbers: Array, offsets: Array) -> Array:
         """Return (WINDOWS, traces, times), with tapers so that levels vary smoothly with offset."""
@@ -56,13 +61,14 @@ class Windows:
         late = ramp(after / EARLY - 0.5)
         early = ramp((times - tops) / (period / 4)) * (1 - late)
         direct = np.zeros_like(early)
-        if self.delay is not None:
-            onsets = self.delay + np.abs(offsets[:, None]) / WATER_VELOCITY
-            inside = (onsets + 0.8 * period < tops) & (onsets < 2 * onsets.min() + 0.1)
-            cycles = (times - onsets[rows := inside[:, 0]]) / period
-            ends = np.minimum((tops - onsets)[rows] / period + 0.25, 3)
-            direct[rows] = ramp(cycles + 1) * ramp(3 * (ends - cycles))
-        return np.stack([early, late * ramp((1 - after) / EARLY), direct])
+        if self.delay is not None and np.isfinite(self.shallowest):
+            # The window is the same for every shot, or its level would follow the sea floor.
+            travel = np.abs(offsets) / WATER_VELOCITY
+            ends = (np.hypot(self.shallowest - self.delay, travel) - travel) / period - 0.3
+            rows = (ends > 0.8) & (travel < 2 * travel.min() + 0.1)
+            cycles = (times - self.delay - travel[rows, None]) / period
+            direct[rows] = ramp(cycles + 1) * ramp(2 * (np.minimum(ends[rows, None], 3) - cycles))
+        return np.stack([early, late * ramp((LATE - after) / EARLY), direct])
 
 
 def measure_shots(
