@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,7 @@ from demultiple.process.reading import line_of_arrays
 from demultiple.survey.geometry import Geometry, streamer
 from demultiple.wave.modelling import model_shots
 from demultiple.wave.source import Acquisition
+from edited_lines import OFFSETS, RECORDING, edited, flat, likeness
 from helpers import public, ricker
 
 
@@ -56,3 +59,49 @@ def test_a_sloping_sea_floor_is_not_taken_for_the_direct_wave(mean):
     flat = traces.reshape(800, -1).astype("f4")
     recording = line_of_arrays(flat, geometry.sources, geometry.receivers, time)
     assert edit_traces(recording, EditingKeys()).direct is None
+
+
+@pytest.mark.parametrize("water", [80, 130, 300])
+@pytest.mark.parametrize("strength", [0, 0.2, 1])
+def test_the_sea_floor_is_picked_and_spared_behind_any_direct_wave(water, strength):
+    clean = flat(water, 3)[0]
+    line = edited(clean + strength * RECORDING.direct_wave(OFFSETS, 1500))
+    assert (line.direct is not None) == (strength > 0)
+    assert line.sea_floor_times == pytest.approx([water / 750] * 3, abs=0.02)
+    assert likeness(line, clean)[0] > (24 if water < 100 else 32)
+
+
+def test_subtraction_takes_what_a_mute_must_leave_under_the_sea_floor():
+    clean = flat(100, 3)[0]
+    line = edited(clean + RECORDING.direct_wave(OFFSETS, 1500))
+    assert likeness(line, clean)[0] > likeness(replace(line, direct_wave=None), clean)[0] + 1.5
+
+
+def test_water_depth_sets_the_mute_and_no_multiple_is_written_above_it():
+    line, numbers = edited(flat(300, 1)[0], water_depth=240), np.arange(40)
+    assert line.sea_floor_times == pytest.approx([0.32])
+    assert 0.26 < line.mute_times(numbers)[0] < np.hypot(0.32, 110 / 1500)
+    written = line.restored(numbers, np.ones((40, 400), "f4"))
+    assert not written[:, :65].any() and written[:, 140:].all()
+
+
+def test_refractions_ahead_of_the_direct_wave_are_not_muted():
+    time, offsets = Axis(400, 0, 0.004), 100 + 20.0 * np.arange(80)[:, None]
+    travel = offsets / 1500
+    direct, echo = (ricker(time.coordinates - 0.04 - np.hypot(t, travel), 25) for t in (0, 0.25))
+    refraction = (offsets > 400) * ricker(time.coordinates - 0.24 - offsets / 2500, 25)
+    clean = (echo + 0.3 * refraction)[None]
+    line = edited(clean + direct * (100 / offsets) ** 2, -offsets.T, time)
+    assert line.direct is not None
+    assert likeness(line, clean)[0] > 30
+
+
+def test_the_picks_follow_a_sloping_sea_floor_past_a_silent_shot():
+    time, offsets = Axis(260, 0, 0.004), 100 + 25.0 * np.arange(12)
+    under = 0.4 + 1e-4 * 25 * np.arange(30)[:, None]
+    arrivals = np.sqrt(under * (under - 1e-4 * offsets) + (offsets / 1500) ** 2)
+    traces = ricker(time.coordinates - arrivals[..., None], 30)
+    traces[11] = 0.01 * np.random.default_rng(0).standard_normal(traces.shape[1:])
+    errors = edited(traces, -offsets, time).sea_floor_times - under[:, 0]
+    # The onset is a period before the wavelet's peak, and the last shots lie beyond every midpoint.
+    assert errors[:-5] == pytest.approx([-0.028] * 25, abs=0.006)

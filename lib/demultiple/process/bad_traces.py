@@ -37,7 +37,8 @@ def find_bad_traces(compared: Array, recording: Recording) -> BadTraces:
     order = np.argsort(recording.channels, kind="stable")
     for numbers in np.split(order, np.flatnonzero(np.diff(recording.channels[order])) + 1):
         own, channel = compared[numbers], None
-        if own["odd"].mean() > 0.5:
+        # Where events are steep, few single shots prove that a channel is reversed.
+        if own["odd"].mean() > (0.1 if np.median(own["gain"]) < -0.5 else 0.5):
             gain, error, noise = (float(np.median(own[key])) for key in ("gain", "error", "noise"))
             if len(own) > 1:
                 error = 1.25 * max(error, spread(own["gain"])) / np.sqrt(len(own))
@@ -51,11 +52,15 @@ def find_bad_traces(compared: Array, recording: Recording) -> BadTraces:
         differs = apart > 0.45 * np.maximum(np.abs(own["gain"]), abs(usual))
         differs &= apart > (SIGNIFICANT + 1.5 * bool(channel)) * own["error"]
         noisy = (own["noise"] > NOISY_TRACE) & found.usable[numbers]
-        for number in numbers[(own["odd"] | bool(channel)) & (differs | noisy)].tolist():
-            gain, error, noise = compared[["gain", "error", "noise"]][number].item()
-            trace = _verdict(
-                "trace", recording.places[number] + 1, gain, error, noise < NOISY_TRACE
-            )
+        for place in np.flatnonzero((own["odd"] | bool(channel)) & (differs | noisy)):
+            number = int(numbers[place])
+            name = int(recording.places[number]) + 1
+            gain, error, noise = own[["gain", "error", "noise"]][place].item()
+            trace: Edit | None = Edit("trace", name, "noisy", usual)
+            # Under a burst, a trace is taken to have its channel's gain unless it shows otherwise.
+            if differs[place] or gain * usual < 0.35 * usual**2:
+                trace = _verdict("trace", name, gain, error, noise < NOISY_TRACE)
+
             found.gains[number] = trace.factor if trace else 1.0
             found.usable[number] = trace.mended if trace else True
             found.alone[number] = True
@@ -68,8 +73,8 @@ def _verdict(what: What, number: int, gain: float, error: float, clean: bool) ->
     size = abs(gain)
     fault: Fault
     if size <= SIGNIFICANT * error:
-        # A channel that works in other shots has the benefit of the doubt, when noise hides all.
-        if what == "trace" and not clean and 1 - 2 * error < gain and gain > 0.5:
+        # Under loud noise the choice is between 1 and 0.
+        if not clean and gain > max(0.5, 2 * error):
             return Edit(what, int(number), "noisy", 1.0)
         return None if clean else Edit(what, int(number), "no signal", 0.0)
     if is_ordinary(gain):

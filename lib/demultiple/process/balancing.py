@@ -1,5 +1,7 @@
 """Surface-consistent gains of shots and channels, and the jitter of the guns' timing."""
 
+from itertools import combinations
+
 import numpy as np
 from scipy import fft
 
@@ -14,11 +16,13 @@ FEWEST = 16  # shots or channels
 # Scatter below these is left alone: it is 35 dB down, and as likely to be geology.
 LEAST_GAIN, LEAST_PHASE = 0.018, 0.018  # the logarithm; radians at the dominant frequency
 AGREEMENT = 0.6  # the least correlation of the scatter in two parts of the data
+MOST_JITTER = 0.001  # s; more is believed only of the direct wave
+ALIKE = 0.6  # the least correlation of successive shots at which reflections can time them
 CHANCE = 12.0  # in twice the logarithm of the likelihood
 CORNERS = np.geomspace(0.01, 3, 30)  # radians a step
 
 
-def shared_scatter(series: Array, positions: Array, least: float) -> Array:
+def shared_scatter(series: Array, positions: Array, least: float, direct: bool = False) -> Array:
     """Return the white scatter (n,) that several series (n, parts) share, or zeros.
 
     Each part is y = g + geology + error, with g the same in all and of variance s^2. By wavenumber,
@@ -27,10 +31,12 @@ def shared_scatter(series: Array, positions: Array, least: float) -> Array:
 
     which is Wiener's estimate. A part's error e is its disagreement with the others at high
     wavenumbers, and k0 and p are the likeliest for its geology. So a smooth trend stays. The result
-    is zero unless s is above `least` and the parts agree. NaN in `series` is bridged.
+    is zero unless s is above `least` and the parts agree. NaN in `series` is bridged. With
+    `direct`, the last part is the direct wave's.
     """
     nothing = np.zeros(len(series))
-    series = series[:, np.isfinite(series).mean(axis=0) > 0.7]
+    measured = np.isfinite(series).mean(axis=0) > 0.7
+    series, direct = series[:, measured], direct and measured[-1]
     known = np.isfinite(series).all(axis=1)
     if series.shape[1] < 2 or known.sum() < FEWEST:
         return nothing
@@ -39,17 +45,15 @@ def shared_scatter(series: Array, positions: Array, least: float) -> Array:
     grid = np.arange(cells[known][0], cells[known][-1] + 1)
     parts = np.array([np.interp(grid, cells[known], each) for each in series[known].T])
 
-    # Fourth differences, scaled to keep the variance of white scatter, hardly see geology.
-    rough = np.diff(parts, 4) / np.sqrt(70)
-    pairs = [(a, b) for i, a in enumerate(rough) for b in rough[:i]]
-    sums, differences = (np.array([spread(a + s * b) ** 2 for a, b in pairs]) for s in (1, -1))
+    pairs = list(combinations(parts, 2))
+    sums, differences = (np.array([_roughness(a + s * b) ** 2 for a, b in pairs]) for s in (1, -1))
     agreement = ratio(sums - differences, sums + differences)
     # Half of the pairs must agree, so that one poor part does not veto the rest.
     if np.quantile(agreement, 0.6) < AGREEMENT or np.median(sums - differences) / 4 < least**2:
         return nothing
 
-    x = np.linspace(-1, 1, len(grid))
-    parts -= np.polynomial.polynomial.polyval(x, np.polynomial.polynomial.polyfit(x, parts.T, 1))
+    trends = np.vander(np.linspace(-1, 1, len(grid)), 2 if direct else 3)
+    parts -= (trends @ np.linalg.lstsq(trends, parts.T, rcond=None)[0]).T
     spectra, k = fft.dct(parts, norm="ortho"), np.pi * np.arange(len(grid)).clip(0.5) / len(grid)
     high = spectra[:, k > 1]
     products = high @ high.T / high.shape[1]
@@ -60,10 +64,17 @@ def shared_scatter(series: Array, positions: Array, least: float) -> Array:
     for noise, spectrum, error in zip(noises, spectra, errors, strict=True):
         total = variance + error + shapes
         misfits = np.sum((np.log(total) + spectrum**2 / total)[:, 2:], axis=1)
-        # The direct wave has no geology, and chance must not give it some.
-        noise[:] = error + shapes[misfits.argmin() if misfits[0] - misfits.min() > CHANCE else 0]
+        noise[:] = error + shapes[misfits.argmin()]
+    # The direct wave has no geology, and chance must not give it some.
+    if direct and misfits[0] - misfits.min() < CHANCE:
+        noises[-1] = errors[-1]
     estimate = np.sum(spectra / noises, axis=0) / (np.sum(1 / noises, axis=0) + 1 / variance)
     return np.interp(cells, grid, fft.idct(estimate, norm="ortho"), 0, 0)
+
+
+def _roughness(values: Array) -> float:
+    """Return the size of a series' white scatter. Fourth differences hardly see geology."""
+    return spread(np.diff(values, 4)) / np.sqrt(70) if len(values) > 4 else 0.0
 
 
 def _own_errors(parts: Array) -> Array:
@@ -113,7 +124,8 @@ def balance_gains(
     shot_gains, channel_gains = np.zeros(shots), np.zeros(len(names))
     if by_channel:
         sources = _means(recording.geometry.sources, shot_of, shots)
-        shot_gains = shared_scatter(np.transpose(by_shot), sources, LEAST_GAIN)
+        direct = bool(np.isfinite(levels[:, 2]).any())
+        shot_gains = shared_scatter(np.transpose(by_shot), sources, LEAST_GAIN, direct)
         order = np.argsort(places := _means(offsets, channel_of, len(names)))
         series = np.transpose(by_channel)[order]
         channel_gains[order] = shared_scatter(series, places[order], LEAST_GAIN)
@@ -132,4 +144,10 @@ def find_jitter(
             usual = np.interp(np.arange(len(lags)), known, running_median(lags[known], 9))
             plausible = np.abs(lags - usual) <= 8 * spread((lags - usual)[known])
             times[sound] = np.cumsum(np.where(plausible, lags, usual))
-    return shared_scatter(series, sources, LEAST_PHASE * period / (2 * np.pi))
+    least = LEAST_PHASE * period / (2 * np.pi)
+    jitter = shared_scatter(series, sources, least, direct=True)
+    # Between shots that are far apart, a rough sea floor scatters every reflection's time alike.
+    if (direct := np.isfinite(series[:, -1])).any():
+        return jitter * (_roughness(series[direct, -1]) > 0.5 * spread(jitter))
+    alike = measures.alike[np.isfinite(measures.alike)]
+    return jitter * bool(alike.size and np.median(alike) > ALIKE and spread(jitter) < MOST_JITTER)

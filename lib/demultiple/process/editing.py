@@ -134,14 +134,16 @@ def _balanced(line: EditedLine, period: float) -> EditedLine:
     sources, shot_of = np.unique(geometry.sources, return_inverse=True)
     compared = np.zeros(len(offsets), COMPARISON)
     tops = np.abs(offsets) / WATER_VELOCITY - period if line.tops is None else line.tops
+    # Traces can be compared only if all have lost the same low frequencies.
+    alike = replace(line, swell=line.swell and line.swell.for_all())
     for shot in shots:
-        traces = line.prepared(shot)
+        traces = alike.prepared(shot)
         compared[shot] = compare_neighbours(traces, offsets[shot], tops[shot], time, period)
     bad = find_bad_traces(compared, recording)
     usable = line.usable & bad.usable
 
     levels, purities, sound = shot_levels(compared, shots)
-    mended = replace(line, channel_gains=bad.gains, muted=False)
+    mended = replace(alike, channel_gains=bad.gains, muted=False)
     windows = Windows(time, period, tops, line.direct, float(line.sea_floor_times.min()))
     measures = measure_shots(mended.prepared, geometry, usable, sound, windows)
     numbers = recording.shot_numbers[[shot[0] for shot in shots]]

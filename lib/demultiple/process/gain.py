@@ -14,6 +14,7 @@ WINDOWS = 8
 USUAL_DECAY = 2.9  # amplitudes of an ungained field record fall about as t to minus this
 SLOW_DECAY = 1.6  # slower than a point source's, but a line source's may be
 STRONGEST_MULTIPLE = 0.42  # over the sea floor's echo: a coefficient of 0.6 under a line source
+MANY = 30  # traces; in one shot alone, a strong primary may lie where that multiple does
 USUAL_TPOW = 2.0
 LEVEL_RANGE = 1.8  # of the power along a trace, within which it has been levelled
 
@@ -55,7 +56,9 @@ def suspect_tpow(traces: Array, travel: Array, echoes: Array, time: Axis, period
     growing = growth > 0.7 and floor > 1e-5 * power[0]
     # The nearer the decay is to a usual one, the more the multiple must prove.
     strongest = STRONGEST_MULTIPLE + 0.6 * max(decay - 1, 0)
-    strong = _first_multiple(traces, travel, echoes, time, period) > strongest
+    strong = (
+        len(traces) >= MANY and _first_multiple(traces, travel, echoes, time, period) > strongest
+    )
     if decay < SLOW_DECAY and (growing or strong or decay < -0.5):
         return min(round(2 * (USUAL_DECAY - decay)) / 2, USUAL_TPOW + (decay < -1))
     return 0.0
@@ -83,7 +86,9 @@ def _coherent(traces: Array, start: float, time: Axis) -> bool:
     return bool(np.median(shared) > 0.4)
 
 
-def _first_multiple(traces: Array, travel: Array, echoes: Array, time: Axis, period: float) -> float:
+def _first_multiple(
+    traces: Array, travel: Array, echoes: Array, time: Axis, period: float
+) -> float:
     """Return the usual amplitude of the sea floor's first multiple, over that of its echo."""
     window = np.arange(round(2 * period / time.d))
     lags = np.arange(-3 * period, period, time.d / 4) / time.d

@@ -63,7 +63,10 @@ def find_misfires(
     level = _arrival_times(measures, sound) - np.cumsum(slopes)
     delays = level - np.interp(everywhere, everywhere[sound], running_median(level[sound], 5))
     scatter = spread(measures.lags[places] / steps - slopes[places])
-    mistimed = (np.abs(delays) > max(LEAST_LAG, period / 10, 6 * scatter)) & (usual > ALIKE)
+    limits = np.full(len(sound), max(LEAST_LAG, period / 10, 6 * scatter))
+    # At the line's ends a bend in the sea floor has no neighbour beyond to bear it out.
+    limits[[0, -1]] *= 3
+    mistimed = (np.abs(delays) > limits) & (usual > ALIKE)
     mistimed &= np.nan_to_num(measures.alike, nan=1) > ALIKE
     # The first shot has no lag of its own, and is judged by the next.
     shared[sound.argmax()] = shared[places[0]]

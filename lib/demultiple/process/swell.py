@@ -26,6 +26,10 @@ class Swell:
     frequency: float
     level: float | None = None
 
+    def for_all(self) -> "Swell":
+        """Return one cut for every trace, high enough for those with bursts of swell."""
+        return self if self.level is None else Swell(1.3 * self.frequency)
+
     def removed(self, traces: Array, interval: float) -> Array:
         """Return traces (traces, times) without swell, and with no change of phase.
 
@@ -57,11 +61,18 @@ def find_swell(traces: Array, interval: float) -> Swell | None:
     if not low or smooth[peak + 1] >= smooth[peak]:
         return None
     trough = next((i for i in low if smooth[i] <= smooth[i : i + ahead + 1].min()), low[-1])
-    if smooth[peak] < 3 * smooth[trough] or power[:trough].sum() < 0.003 * power[trough:].sum():
+    if smooth[peak] < 1.2 * smooth[trough] or power[:trough].sum() < 0.003 * power[trough:].sum():
         return None
     # Signal that is cut leaves its multiples, whereas swell that stays averages out: cut low.
     frequency = 0.92 * float(hertz[trough])
-    swell, signal = _powers(*_continued(traces, interval)[:2], frequency)
+    spectra, finer, size = _continued(traces, interval)
+    below = fft.irfft(spectra * np.exp(-((finer / frequency * 1.3) ** 4)), size)[
+        :, n - 1 : 2 * n - 1
+    ]
+    # Signal of low frequency dies away with time, and swell does not.
+    if np.mean(below[:, n * 2 // 3 : n * 9 // 10] ** 2) < 0.5 * np.mean(below**2):
+        return None
+    swell, signal = _powers(spectra, finer, frequency)
     return Swell(frequency, float(swell.sum() / signal.sum()) or None)
 
 
