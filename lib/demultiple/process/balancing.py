@@ -66,7 +66,8 @@ def shared_scatter(series: Array, positions: Array, least: float, direct: bool =
         misfits = np.sum((np.log(total) + spectrum**2 / total)[:, 2:], axis=1)
         noise[:] = error + shapes[misfits.argmin()]
     # The direct wave has no geology, and chance must not give it some.
-    if direct and misfits[0] - misfits.min() < CHANCE:
+    white = (np.log(np.mean(spectra[-1, 2:] ** 2) + errors[-1]) + 1) * (len(grid) - 2)
+    if direct and white - misfits.min() < CHANCE:
         noises[-1] = errors[-1]
     estimate = np.sum(spectra / noises, axis=0) / (np.sum(1 / noises, axis=0) + 1 / variance)
     return np.interp(cells, grid, fft.idct(estimate, norm="ortho"), 0, 0)
