@@ -35,6 +35,12 @@ def sample_at(traces: Array, positions: Array) -> Array:
     return result
 
 
+def sinc_taps(positions: Array) -> tuple[Array, Array]:
+    """Return the samples that `sample_at` takes for each position, and their weights."""
+    whole, fraction = np.divmod(np.rint(positions * _FRACTIONS).astype(np.int32), _FRACTIONS)
+    return whole[..., None] + np.arange(1 - _REACH, _REACH + 1, dtype=np.int32), _SINC.T[fraction]
+
+
 def spline_weights(known: Array, wanted: Array, spacing: float) -> tuple[Array, Array]:
     """Return indices into `known` and weights, each (wanted, neighbours), of a local cubic spline.
 

@@ -4,7 +4,7 @@ import pytest
 from demultiple import Axis
 from demultiple.io.scratch import Scratch
 from demultiple.measure.scores import snr
-from demultiple.survey.filling import Streamer
+from demultiple.survey.filling import plan_filling
 from demultiple.survey.geometry import Geometry
 from demultiple.survey.grid import Grid
 from demultiple.survey.lapped import Lapped
@@ -42,7 +42,7 @@ def test_local_dips_fill_far_better_than_splines_and_moveout(near, step, side):
     geometry = Geometry(sources.ravel(), offsets.ravel())
     traces, grid = diffractions(geometry.sources, geometry.offsets), Grid(geometry, TIME)
     plain = Sections.recorded(grid, traces.__getitem__, 0, Scratch())
-    filled = Streamer(plain, 1 / 14, 38).filled(Scratch())
+    filled = plan_filling(plain, 1 / 14, 38).filled(Scratch())
     rows = np.flatnonzero((grid.nodes > 400) & (grid.nodes < 2600))
     inner = slice(grid.offset_cells - 12, grid.offset_cells + 13)
     exact = diffractions(grid.nodes[rows, None], grid.offsets[inner])

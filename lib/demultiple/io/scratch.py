@@ -92,9 +92,18 @@ class Scratch:
     def __init__(self) -> None:
         self._facts: dict[str, Any] = {}
         self._spread: Spread = map
+        self._arrays: dict[str, Array] = {}
 
     def array(self, name: str, shape: tuple[int, ...], dtype: DTypeLike = np.float32) -> Stored:
-        return np.zeros(shape, dtype)
+        """Return the array of that name, which starts as zeros."""
+        if name not in self._arrays:
+            self._arrays[name] = np.zeros(shape, dtype)
+        return self._arrays[name]
+
+    def discard(self, prefix: str) -> None:
+        """Free the arrays whose names begin so, and forget the work that filled them."""
+        self._arrays = {k: v for k, v in self._arrays.items() if not k.startswith(prefix)}
+        self._facts = {k: v for k, v in self._facts.items() if not k.startswith(prefix)}
 
     def remember(self, name: str, value: Any) -> None:
         """Note some progress, or a result, that JSON can hold."""
@@ -138,8 +147,17 @@ class _Folder(Scratch):
             )
         return stored
 
+    def discard(self, prefix: str) -> None:
+        self._facts = {k: v for k, v in self._facts.items() if not k.startswith(prefix)}
+        self._save()
+        for file in self._path.glob(f"{prefix}*.samples"):
+            file.unlink()
+
     def remember(self, name: str, value: Any) -> None:
         super().remember(name, value)
+        self._save()
+
+    def _save(self) -> None:
         with atomic_write(self._path / "progress.json") as file:
             file.write(json.dumps(self._facts).encode())
 

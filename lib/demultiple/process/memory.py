@@ -4,8 +4,8 @@ import math
 import os
 
 from demultiple.errors import InputError, require_positive
-from demultiple.predict.plan import sample_of
-from demultiple.predict.srme import shots_at_once
+from demultiple.predict.iteration import shots_at_once
+from demultiple.predict.trial import sample_of
 from demultiple.runtime import threads
 from demultiple.survey.filling import TILE
 from demultiple.survey.grid import Grid

@@ -2,15 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import get_args
 
 import numpy as np
 
 from demultiple.cube import Array
+from demultiple.devices import find_device
 from demultiple.errors import InputError, require_positive, suggestion
 from demultiple.io.scratch import Scratch
-from demultiple.predict.plan import Settings, sample_of
-from demultiple.predict.srme import Predictor
+from demultiple.predict.band import Band, live_band
+from demultiple.predict.estimation import Hints
+from demultiple.predict.iteration import SurfaceOperator, Wavefield, predict_multiples
+from demultiple.predict.line_operator import find_operator, rough_delay
+from demultiple.predict.plan import Settings
+from demultiple.predict.trial import sample_of
 from demultiple.process.editing import EditedLine
 from demultiple.process.gathers import Gathers, store_gathers
 from demultiple.process.memory import shots_within
@@ -24,6 +30,7 @@ from demultiple.process.subtractors import (
     Subtractor,
 )
 from demultiple.survey.grid import Grid
+from demultiple.survey.regularisation import regularise
 
 __all__: list[str] = []
 
@@ -54,7 +61,9 @@ class Separation:
 
     line: EditedLine
     grid: Grid
-    predictor: Predictor
+    band: Band
+    field: Wavefield
+    operator: SurfaceOperator
     subtraction: str
     multiples: Gathers
 
@@ -75,8 +84,22 @@ class Separation:
 
 def separate_line(line: EditedLine, grid: Grid, choices: Choices, scratch: Scratch) -> Separation:
     step = shots_within(grid, choices.memory)
-    predictor = Predictor(line.prepared, grid, choices.srme, scratch, device=choices.device)
-    period = 1 / predictor.band.centre / grid.time.d
+    settings, time = choices.srme, grid.time
+    if choices.device != "cpu":  # refused now, not after the line has been gridded
+        find_device(choices.device)
+    sample = _operator_sample(grid)
+    band = live_band(
+        line.prepared(np.concatenate([grid.usable_traces(s[0]) for s in sample])), time.d
+    )
+    delay = scratch.once("delay", lambda: rough_delay(line.prepared, grid, band, settings, sample))
+    regular = regularise(
+        line.prepared, grid, delay, settings.fill, 1 / band.centre, band.high, scratch
+    )
+    field, operator = find_operator(
+        regular, band, sample, settings, _hints(line), scratch, choices.device
+    )
+    predict = partial(predict_multiples, field, operator)
+    period = 1 / band.centre / time.d
 
     def subtractor(method: str, predict: Callable[[range], Array], size: int) -> Subtractor:
         groups = [_paired(line, grid, each, predict) for each in sample_of(len(grid.shots), size)]
@@ -85,23 +108,43 @@ def separate_line(line: EditedLine, grid: Grid, choices: Choices, scratch: Scrat
     if choices.method == "trace-unet":
         from demultiple.process.few_shots import learn_from_few
 
-        teacher = _subtracting(
-            line, grid, predictor.multiples, subtractor("auto", predictor.multiples, 1)
-        )
+        teacher = _subtracting(line, grid, predict, subtractor("auto", predict, 1))
         learnt, words = learn_from_few(
             line, grid, teacher, choices.examples, choices.epochs, choices.device
         )
         found = store_gathers(
             scratch, "learned", "Applying the network", grid, SHOTS_AT_ONCE, learnt
         )
-        return Separation(line, grid, predictor, words, found)
+        return Separation(line, grid, band, field, operator, words, found)
 
-    found = store_gathers(scratch, "predicted", "Predicting", grid, step, predictor.multiples)
+    found = store_gathers(scratch, "predicted", "Predicting", grid, step, predict)
     chosen = subtractor(choices.method, found.of_shots, SHOTS_AT_ONCE)
     if chosen.match:
         subtract = _subtracting(line, grid, found.of_shots, chosen)
         found = store_gathers(scratch, "subtracted", "Subtracting", grid, SHOTS_AT_ONCE, subtract)
-    return Separation(line, grid, predictor, chosen.description, found)
+    return Separation(line, grid, band, field, operator, chosen.description, found)
+
+
+def _operator_sample(grid: Grid) -> list[range]:
+    """Return single shots from all along the line, but for bad ones and those of the run-in."""
+    sources, offsets = grid.sources, grid.geometry.offsets
+    good = np.array([grid.usable[shot].mean() > 0.5 for shot in grid.shots])
+    inner = (sources + offsets.min() / 2 >= sources[0]) & (
+        sources + offsets.max() / 2 <= sources[-1]
+    )
+    for wanted in good & inner & (not grid.layered), good, np.ones_like(good):
+        if len(shots := np.flatnonzero(wanted).tolist()) >= min(len(good), 8) / 2:
+            break
+    return [range(shots[each[0]], shots[each[0]] + 1) for each in sample_of(len(shots), 1)]
+
+
+def _hints(line: EditedLine) -> Hints:
+    times = line.sea_floor_times[np.isfinite(line.sea_floor_times)]
+    return Hints(
+        float(np.quantile(times, 0.1)) if times.size else None,
+        (line.recording.source_depth, line.recording.cable_depth),
+        line.suspected_tpow,
+    )
 
 
 def _paired(line: EditedLine, grid: Grid, shots: range, predict: Callable[[range], Array]) -> Shots:

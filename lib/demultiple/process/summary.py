@@ -7,12 +7,11 @@ __all__: list[str] = []
 
 
 def run_facts(found: Separation) -> dict[str, str]:
-    band, plan, grid = found.predictor.band, found.predictor.plan, found.grid
-    streamer = found.predictor.line.streamer
-    assert plan is not None
+    band, operator, grid = found.band, found.operator, found.grid
+    streamer = found.field.line.filling
     filled = ["the other side of the source by " + ("symmetry" if grid.layered else "reciprocity")]
     if grid.gap:
-        how = "from local curvatures" if streamer and streamer.gap else "by moveout"
+        how = "from local curvatures" if streamer else "by moveout"
         filled.append(f"the nearest {grid.gap} offsets {how}")
     if not grid.layered and grid.shot_spacing > 1.01 * grid.spacing:
         how = "from local dips" if streamer and streamer.factor > 1 else "by splines"
@@ -20,8 +19,7 @@ def run_facts(found: Separation) -> dict[str, str]:
     return line_facts(found.line, grid) | {
         "Band": f"{band.low:.0f} to {band.high:.0f} Hz, centred on {band.centre:.0f} Hz",
         "Filled in": "; ".join(filled),
-        "SRME": f"iterations={len(plan.passes)} delay={plan.delay:.3g} "
-        f"length={plan.length:.3g} "
-        f"obliquity={'y' if plan.passes[-1][0] else 'n'}",
+        "SRME": f"iterations={len(operator.passes)} delay={operator.delay:.3g} "
+        f"length={operator.length:.3g} bubble={operator.bubble:.3g} {operator.exponent} {found.field.transform.factor} {operator.passes[-1].ghosts}",
         "Subtraction": found.subtraction,
     }

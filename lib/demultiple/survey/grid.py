@@ -3,7 +3,7 @@
 SRME wants a source at every receiver position, and every offset on both sides of it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -32,11 +32,20 @@ class Grid:
 
     In the row of node `s`, entry `reach + j` is the trace from there to a receiver at node `s + j`.
     When `layered`, each shot is a row and stands for an earth of flat layers. Unless it is given,
-    that is so for a line with too few shots.
+    that is so for a line with too few shots. Only `usable` traces are put on the grid, and the
+    others still get values from it. Nodes go on past the ends for a share `margin` of the cable.
     """
 
-    def __init__(self, geometry: Geometry, time: Axis, layered: bool | None = None) -> None:
+    def __init__(
+        self,
+        geometry: Geometry,
+        time: Axis,
+        layered: bool | None = None,
+        usable: Array | None = None,
+        margin: float = EXTENSION,
+    ) -> None:
         self.geometry, self.time = geometry, time
+        self.usable = np.ones(len(geometry.offsets), bool) if usable is None else usable
         self.shots = geometry.shots()
         self.sources = np.array([geometry.sources[shot[0]] for shot in self.shots])
         steps = np.concatenate([np.diff(geometry.offsets[shot]) for shot in self.shots])
@@ -64,12 +73,13 @@ class Grid:
             max(int(ends[0]) - 3, 0), min(int(ends[1]) + 5, 2 * self.offset_cells + 1)
         )
         self.extension = round(EXTENSION * self.offset_cells)
+        self.margin = round(margin * self.offset_cells)
         self.nodes = self.sources if self.layered else self._nodes()
 
     def _nodes(self) -> Array:
         ends = np.concatenate([self.geometry.sources, self.geometry.receivers])
-        before = round((self.sources[0] - ends.min()) / self.spacing) + self.extension
-        after = round((ends.max() - self.sources[0]) / self.spacing) + self.extension
+        before = round((self.sources[0] - ends.min()) / self.spacing) + self.margin
+        after = round((ends.max() - self.sources[0]) / self.spacing) + self.margin
         if (before + after + 1) * (2 * self.offset_cells + 1) > SPARSEST * len(ends) / 2 + 1e4:
             raise InputError(
                 f"{len(ends) // 2:,} traces in {len(self.shots)} shots are too few for a "
@@ -81,6 +91,17 @@ class Grid:
     @property
     def offsets(self) -> Array:
         return self.spacing * np.arange(-self.offset_cells, self.offset_cells + 1)
+
+    def nearest_nodes(self, positions: Array) -> Array:
+        return np.rint((positions - self.nodes[0]) / self.spacing).astype(int)
+
+    def nodes_around(self, sources: Array) -> Array:
+        """Tell for each node whether it is within a cable's length of any of some sources."""
+        distances = np.abs(self.nodes[:, None] - sources).min(axis=1)
+        return distances <= (self.offset_cells + 1) * self.spacing
+
+    def usable_traces(self, shot: int) -> Array:
+        return self.shots[shot][self.usable[self.shots[shot]]]
 
     def traces_of(self, shots: range) -> Array:
         """Return the numbers of some shots' traces, in the order that `collect` gives them."""
@@ -112,10 +133,12 @@ class Grid:
             gathers.append(self.along_cable(gather, self.offsets[columns], wanted, delay))
         return np.concatenate(gathers)
 
-    def mirrored(self, read: Read, shots: range, delay: float) -> Array:
+    def mirrored(self, read: Read, shots: Sequence[int], delay: float) -> Array:
         """Return rows for a layered earth, in which a shot is the same on both sides."""
         values = np.zeros((len(shots), 2 * self.offset_cells + 1, self.time.n), np.float32)
-        for row, shot in zip(values, self.shots[shots.start : shots.stop], strict=True):
+        for row, shot in zip(values, map(self.usable_traces, shots), strict=True):
+            if not shot.size:
+                continue
             offsets, slack = self.geometry.offsets[shot], self.spacing / 2
             side = 1 if offsets[-1] > -offsets[0] else -1
             own = (self.offsets > offsets[0] - slack) & (self.offsets < offsets[-1] + slack)

@@ -38,14 +38,15 @@ class Sections:
         ends = grid.geometry.offsets.min(), grid.geometry.offsets.max()
         cells = np.arange(round(ends[0] / grid.spacing), round(ends[1] / grid.spacing) + 1)
         present = np.zeros((len(cells), len(grid.shots)), bool)
-        for number, shot in enumerate(grid.shots):
-            present[_covered(grid, shot) - cells[0], number] = True
+        for number in range(len(grid.shots)):
+            if (shot := grid.usable_traces(number)).size:
+                present[_covered(grid, shot) - cells[0], number] = True
         traces = scratch.array("recorded", (*present.shape, grid.time.n))
 
         def store(shots: range) -> None:
             block = np.zeros((len(cells), len(shots), grid.time.n), np.float32)
             for column, number in enumerate(shots):
-                shot, wanted = grid.shots[number], present[:, number]
+                shot, wanted = grid.usable_traces(number), present[:, number]
                 if wanted.any():
                     block[wanted, column] = grid.along_cable(
                         read(shot), grid.geometry.offsets[shot], cells[wanted] * grid.spacing, delay
@@ -84,7 +85,7 @@ class Sections:
             for k in (j, -j)
         )
         if own.size and twins.size:
-            nodes = np.rint((self.sources - self.grid.nodes[0]) / step).astype(int)
+            nodes = self.grid.nearest_nodes(self.sources)
             twins = twins[~np.isin(nodes[twins] - j, nodes[own])]
         positions = np.concatenate([self.sources[own], self.sources[twins] - j * step])
         order = np.argsort(positions, kind="stable")

@@ -1,0 +1,159 @@
+"""The stage that estimates the surface operator: the one that leaves least of a sample of shots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from demultiple.cube import Array, Axis
+from demultiple.measure.lag import find_lag
+from demultiple.predict.band import Band
+from demultiple.predict.ghost_scan import scan_ghosts
+from demultiple.predict.ghosts import Ghosts
+from demultiple.predict.iteration import Pass, SurfaceOperator, Wavefield
+from demultiple.predict.plan import Settings
+from demultiple.predict.surface_filter import Support
+from demultiple.predict.trial import Trial, start_trial
+from demultiple.runtime import track
+
+__all__: list[str] = []
+
+# Lengths of filter to choose among, in periods
+LENGTHS = 2.5, 4, 6, 10
+# A long filter fits primaries, so each period of it must lower the misfit by this share.
+PRICE = 4e-4
+# Lengths of the causal tail to choose among, in s, and the dB of misfit that a second must gain
+BUBBLES, BUBBLE_PRICE = (0.0, 0.3, 0.6), 0.08
+MOST_PASSES = 6
+# Passes end when one changes the multiples by less than this share of their energy.
+SETTLED = 3e-3
+# The powers of the weights. Those of the earlier passes are milder: the late multiples, which the
+# weights favour, are still too strong then.
+EARLY_POWER, LAST_POWER = 0.5, 1.0
+FIELD_POWER = 0.5
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What is known of a line from elsewhere than the keys.
+
+    `water_time` is the sea floor's least two-way time in s, `depths` are the headers' for the
+    source and the cable in m, and `tpow` is a gain that the amplitudes seem to have.
+    """
+
+    water_time: float | None = None
+    depths: tuple[float | None, float | None] = (None, None)
+    tpow: float = 0.0
+
+
+def longest_filter(settings: Settings, band: Band, time: Axis) -> float:
+    return settings.length or min(LENGTHS[-1] / band.centre, time.n * time.d / 4)
+
+
+def early_misfit(
+    field: Wavefield, band: Band, sample: Sequence[range], settings: Settings, hints: Hints
+) -> float:
+    """Return the misfit in dB after three passes, by which to choose among gains."""
+    trial, ghosts = start_trial(field, band, sample), _first_ghosts(settings, hints)
+    traces = trial.traces(raws := trial.predict(ghosts))
+    support = _first_support(trial, traces, settings, hints)
+    shaping, residual = trial.fit(traces, support, EARLY_POWER, trial.data)
+    for _ in range(2):
+        trial = trial.after(Pass(ghosts, shaping), raws)
+        traces = trial.traces(raws := trial.predict(ghosts))
+        shaping, residual = trial.fit(traces, support, EARLY_POWER, residual)
+    return trial.misfit(residual)
+
+
+def estimate_operator(
+    field: Wavefield,
+    exponent: float,
+    band: Band,
+    sample: Sequence[range],
+    settings: Settings,
+    hints: Hints,
+) -> SurfaceOperator:
+    """Run the passes on a `sample`, and improve the operator as their primaries get better."""
+    trial = start_trial(field, band, sample)
+    ghosts = _first_ghosts(settings, hints) if settings.obliquity else None
+    traces = trial.traces(raws := trial.predict(ghosts))
+    support = _first_support(trial, traces, settings, hints)
+    passes, before = [], trial.data
+    for number in track(range(1, settings.iterations or MOST_PASSES), "Estimating the operator"):
+        shaping, residual = trial.fit(traces, support, EARLY_POWER)
+        change = np.sum((residual - before) ** 2) / (np.sum((trial.data - residual) ** 2) or 1)
+        if settings.iterations is None and number > 1 and change <= SETTLED:
+            break
+        passes.append(Pass(ghosts, shaping))
+        trial, before = trial.after(passes[-1], raws), residual
+        # Only from the second pass on is the misfit small enough for the angles to show in it.
+        if number == 1 and settings.obliquity is None:
+            ghosts = _with_or_without(trial, support)
+        if number == min(2, (settings.iterations or MOST_PASSES) - 1):
+            ghosts = scan_ghosts(trial, ghosts, support, residual, settings, hints.depths)
+        traces = trial.traces(raws := trial.predict(ghosts))
+    support = _last_support(trial, traces, support, settings, hints)
+    power = FIELD_POWER if support.bubble else LAST_POWER
+    passes.append(Pass(ghosts, trial.fit(traces, support, power)[0]))
+    return SurfaceOperator(passes, exponent, support.delay, support.length, support.bubble)
+
+
+def _first_ghosts(settings: Settings, hints: Hints) -> Ghosts | None:
+    if settings.obliquity is False:
+        return None
+    return Ghosts((settings.source_depth or 0.0, settings.cable_depth or 0.0))
+
+
+def _with_or_without(trial: Trial, support: Support) -> Ghosts | None:
+    """Data without ghosts, or with none that are left, fit better uncorrected."""
+    return min(
+        (None, Ghosts()),
+        key=lambda ghosts: _mean_magnitude(trial, trial.traces(trial.predict(ghosts)), support),
+    )
+
+
+def _mean_magnitude(trial: Trial, traces: Array, support: Support) -> float:
+    return float(np.abs(trial.fit(traces, support, LAST_POWER)[1]).mean())
+
+
+def _lengths(trial: Trial, delay: float, hints: Hints) -> list[float]:
+    """Moved earlier by the water's own time, a prediction would fit the primaries."""
+    time, period = trial.field.line.grid.time, 1 / trial.band.centre
+    longest = time.n * time.d / 4
+    if hints.water_time is not None:
+        longest = min(longest, max(0.6 * (hints.water_time - delay), 2 * period))
+    return [min(periods * period, longest) for periods in LENGTHS]
+
+
+def _first_support(trial: Trial, traces: Array, settings: Settings, hints: Hints) -> Support:
+    time, delay = trial.field.line.grid.time, settings.delay
+    if delay is None:
+        delay = time.d * find_lag(trial.data, traces, time)
+    bubble = min(BUBBLES[1], time.n * time.d / 4) if settings.bubble is None else settings.bubble
+    delay = time.d * round(delay / time.d)
+    return Support(delay, settings.length or _lengths(trial, delay, hints)[1], bubble)
+
+
+def _last_support(
+    trial: Trial, traces: Array, support: Support, settings: Settings, hints: Hints
+) -> Support:
+    """Return the shortest filter that no longer one clearly betters."""
+    time = trial.field.line.grid.time
+    if settings.bubble is None:
+        residual = trial.fit(traces, support, EARLY_POWER)[1]
+        support = min(
+            (replace(support, bubble=each) for each in BUBBLES if each <= time.n * time.d / 2),
+            key=lambda each: (
+                trial.misfit(trial.fit(traces, each, LAST_POWER, residual)[1])
+                + BUBBLE_PRICE * each.bubble
+            ),
+        )
+    if settings.length is None:
+        lengths = sorted(set(_lengths(trial, support.delay, hints)))
+        support = min(
+            (replace(support, length=each) for each in lengths),
+            key=lambda each: (
+                _mean_magnitude(trial, traces, each) * (1 + PRICE * each.length * trial.band.centre)
+            ),
+        )
+    return support
