@@ -23,7 +23,7 @@ LENGTHS = 2.5, 4, 6, 10
 # A long filter fits primaries, so each period of it must lower the misfit by this share.
 PRICE = 4e-4
 # Lengths of the causal tail to choose among, in s, and the dB of misfit that a second must gain
-BUBBLES, BUBBLE_PRICE = (0.0, 0.3, 0.6), 0.08
+BUBBLES, BUBBLE_PRICE = (0.0, 0.3, 0.6), 0.015
 MOST_PASSES = 6
 # Passes end when one changes the multiples by less than this share of their energy.
 SETTLED = 3e-3
@@ -50,18 +50,17 @@ def longest_filter(settings: Settings, band: Band, time: Axis) -> float:
     return settings.length or min(LENGTHS[-1] / band.centre, time.n * time.d / 4)
 
 
-def early_misfit(
-    field: Wavefield, band: Band, sample: Sequence[range], settings: Settings, hints: Hints
+def refitted_misfit(
+    field: Wavefield, band: Band, sample: Sequence[range], operator: SurfaceOperator
 ) -> float:
-    """Return the misfit in dB after three passes, by which to choose among gains."""
-    trial, ghosts = start_trial(field, band, sample), _first_ghosts(settings, hints)
-    traces = trial.traces(raws := trial.predict(ghosts))
-    support = _first_support(trial, traces, settings, hints)
-    shaping, residual = trial.fit(traces, support, EARLY_POWER, trial.data)
-    for _ in range(2):
-        trial = trial.after(Pass(ghosts, shaping), raws)
+    """Return the misfit in dB that an operator's ghosts and support give under another gain."""
+    trial, ghosts = start_trial(field, band, sample), operator.passes[-1].ghosts
+    support, residual = Support(operator.delay, operator.length, operator.bubble), trial.data
+    for remaining in reversed(range(4)):
         traces = trial.traces(raws := trial.predict(ghosts))
         shaping, residual = trial.fit(traces, support, EARLY_POWER, residual)
+        if remaining:
+            trial = trial.after(Pass(ghosts, shaping), raws)
     return trial.misfit(residual)
 
 
@@ -75,7 +74,7 @@ def estimate_operator(
 ) -> SurfaceOperator:
     """Run the passes on a `sample`, and improve the operator as their primaries get better."""
     trial = start_trial(field, band, sample)
-    ghosts = _first_ghosts(settings, hints) if settings.obliquity else None
+    ghosts = Ghosts((settings.source_depth or 0.0, settings.cable_depth or 0.0)) if settings.obliquity else None
     traces = trial.traces(raws := trial.predict(ghosts))
     support = _first_support(trial, traces, settings, hints)
     passes, before = [], trial.data
@@ -96,12 +95,6 @@ def estimate_operator(
     power = FIELD_POWER if support.bubble else LAST_POWER
     passes.append(Pass(ghosts, trial.fit(traces, support, power)[0]))
     return SurfaceOperator(passes, exponent, support.delay, support.length, support.bubble)
-
-
-def _first_ghosts(settings: Settings, hints: Hints) -> Ghosts | None:
-    if settings.obliquity is False:
-        return None
-    return Ghosts((settings.source_depth or 0.0, settings.cable_depth or 0.0))
 
 
 def _with_or_without(trial: Trial, support: Support) -> Ghosts | None:
@@ -149,7 +142,8 @@ def _last_support(
             ),
         )
     if settings.length is None:
-        lengths = sorted(set(_lengths(trial, support.delay, hints)))
+        # A causal tail does what a long filter would, and cannot reach the primaries.
+        lengths = sorted(set(_lengths(trial, support.delay, hints)[: 2 if support.bubble else None]))
         support = min(
             (replace(support, length=each) for each in lengths),
             key=lambda each: (

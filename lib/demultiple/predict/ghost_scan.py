@@ -16,7 +16,7 @@ __all__: list[str] = []
 CABLE_DEPTHS = 5.0, 7.0, 9.0, 11.0, 13.5, 16.5, 20.0, 25.0  # m
 USUAL_SOURCE_DEPTH = 6.0
 # A correction must lower the misfit by this many dB to replace the one before it.
-WORTHWHILE = 0.004
+WORTHWHILE = 0.001
 CANDIDATES_AT_ONCE = 4
 
 

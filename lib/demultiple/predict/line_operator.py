@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from demultiple.cube import Array
 from demultiple.io.scratch import Scratch
 from demultiple.measure.lag import LONGEST_DELAY, find_lag
 from demultiple.predict.band import Band
-from demultiple.predict.estimation import Hints, early_misfit, estimate_operator, longest_filter
+from demultiple.predict.estimation import Hints, estimate_operator, longest_filter, refitted_misfit
 from demultiple.predict.iteration import (
     SurfaceOperator,
     Wavefield,
@@ -26,6 +27,10 @@ from demultiple.survey.regularisation import RegularLine
 __all__: list[str] = []
 
 EXPONENTS = {"point": 0.5, "line": 0.0}
+# The powers of time that records are usually gained by
+GAINS = 1.0, 1.5, 2.0
+# Field lines have point sources and no gain, so any other must fit better by this many dB.
+PRIOR = 0.012
 
 
 def rough_delay(
@@ -70,34 +75,38 @@ def find_operator(
     scratch: Scratch,
     device: str,
 ) -> tuple[Wavefield, SurfaceOperator]:
-    """Choose the gain that makes up for spreading, and then estimate the operator after it."""
+    """Estimate the operator for the likeliest gain, and again if another gain then fits better."""
     transform, grid = matched_transform(line, band, settings), line.grid
     exponents = [EXPONENTS[settings.spreading]] if settings.spreading else [*EXPONENTS.values()]
     if hints.tpow:
-        exponents += [
-            exponents[0] - tpow
-            for tpow in sorted({1.0, 2.0, round(2 * hints.tpow) / 2} - {0.0, 0.5})
-        ]
-    few = [shots[:1] for shots in sample[len(sample) // 8 :: max(1, len(sample) // 4)]]
-    # The spectrum of a gain that is only tried is stored only around those shots.
-    around = grid.nodes_around(grid.sources[[shots[0] for shots in few]])
+        exponents += [exponents[0] - tpow for tpow in GAINS]
+    few = sample[len(sample) // 8 :: max(1, len(sample) // 4)]
+    # The spectrum for a gain that is only tried is stored only around those shots.
+    around = grid.nodes_around(grid.sources[np.concatenate(few)])
 
-    def field_of(exponent: float, nodes: Array | None) -> Wavefield:
-        storage = Storage(scratch, f"spectrum{exponent:+.1f}", device, nodes)
-        return wavefield(line, transform, exponent, storage)
+    def field_of(exponent: float, nodes: Array | None = None) -> Wavefield:
+        return wavefield(line, transform, exponent, Storage(scratch, _name(exponent), device, nodes))
+
+    def operator_of(exponent: float) -> SurfaceOperator:
+        def estimate() -> dict[str, Any]:
+            field = field_of(exponent)
+            return asdict(estimate_operator(field, exponent, band, sample, settings, hints))
+
+        return SurfaceOperator.from_dict(scratch.once(f"operator{exponent}", estimate))
 
     def best_exponent() -> float:
-        return min(
-            exponents,
-            key=lambda each: early_misfit(field_of(each, around), band, few, settings, hints),
-        )
+        first, *others = exponents
+        operator, misfits = operator_of(first), {}
+        for each in exponents:
+            field = field_of(each, around if each in others else None)
+            misfits[each] = refitted_misfit(field, band, few, operator) + PRIOR * (each in others)
+        return min(misfits, key=misfits.__getitem__)
 
     exponent = scratch.once("exponent", best_exponent) if len(exponents) > 1 else exponents[0]
     for loser in set(exponents) - {exponent}:
-        scratch.discard(f"spectrum{loser:+.1f}")
-    field = field_of(exponent, None)
-    found = scratch.once(
-        "operator",
-        lambda: asdict(estimate_operator(field, exponent, band, sample, settings, hints)),
-    )
-    return field, SurfaceOperator.from_dict(found)
+        scratch.discard(_name(loser))
+    return field_of(exponent), operator_of(exponent)
+
+
+def _name(exponent: float) -> str:
+    return f"spectrum{exponent:+.1f}"

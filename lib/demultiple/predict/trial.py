@@ -90,17 +90,17 @@ class Trial:
         return np.concatenate(parts, axis=1)
 
     def misfit(self, residual: Array) -> float:
-        """Return the mean local level of a residual in dB, whatever the gain.
+        """Return the mean local level of a residual, in dB over the data's and without the gain.
 
-        That is the likelihood of primaries whose strength varies from place to place.
+        That is the likelihood of primaries whose strength varies from place to place. A floor
+        keeps the weak late times, where the prediction is roughest, from deciding.
         """
         window = max(1, round(2 / self.band.centre / self.field.line.grid.time.d))
         after, before = (
             ndimage.uniform_filter1d(np.abs(each) / self.field.gain, window)
             for each in (residual, self.data)
         )
-        floor = 0.05 * ndimage.uniform_filter1d(before.mean(axis=0), 8 * window)
-        floor += 0.01 * before.mean() + 1e-30
+        floor = before.mean() + 1e-30
         return float(20 * np.mean(np.log10((after + floor) / (before + floor))))
 
 
