@@ -57,6 +57,7 @@ def test_the_banded_product_is_the_dense_one(n, reach):
     dense = np.zeros((2, 3, n, n))
     dense[..., rows[inside], columns[inside]] = bands[..., inside]
     expected = (dense[0] @ dense[1])[:, rows[inside], columns[inside]]
+    bands = bands[..., None]
     product = banded_product(*bands, np.arange(n))
     np.testing.assert_allclose(product[:, inside], expected, atol=1e-10)
     some = np.arange(n // 3, n, 5)
@@ -66,6 +67,22 @@ def test_the_banded_product_is_the_dense_one(n, reach):
     for side in slice(reach, None), slice(reach // 2, reach + 1):
         part = banded_product(bands[0][:, some], bands[1], some, columns=side)
         np.testing.assert_allclose(part, product[:, some, side], atol=1e-10)
+
+
+@pytest.mark.parametrize(("n", "reach", "factor"), [(60, 7, 2), (40, 39, 3)])
+def test_the_product_over_finer_bounce_points_is_the_dense_one(n, reach, factor):
+    bands = np.random.default_rng(0).standard_normal((2, 3, n, 2 * reach + 1, factor))
+    dense = np.zeros((2, 3, n, n + 2 * reach, factor))
+    for i in range(n):
+        dense[:, :, i, i : i + 2 * reach + 1] = bands[:, :, i]
+    left, right = dense[:, :, :, reach : reach + n].reshape(2, 3, n, -1)
+    expected = np.pad(left @ right.mT / factor, [(0, 0), (0, 0), (reach, reach)])
+    rows = np.array([0, 3, 3, n // 2, n - 1])
+    product = banded_product(bands[0][:, rows], bands[1], rows)
+    for place, i in enumerate(rows):
+        np.testing.assert_allclose(
+            product[:, place], expected[:, i, i : i + 2 * reach + 1], atol=1e-6
+        )
 
 
 def test_a_streamer_line_loses_its_multiples(marine):

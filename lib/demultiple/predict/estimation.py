@@ -12,7 +12,7 @@ from demultiple.predict.ghost_scan import scan_ghosts
 from demultiple.predict.ghosts import Ghosts
 from demultiple.predict.iteration import Pass, SurfaceOperator, Wavefield
 from demultiple.predict.plan import Settings
-from demultiple.predict.surface_filter import Support
+from demultiple.predict.surface_filter import Support, SurfaceFilter
 from demultiple.predict.trial import Trial, start_trial
 from demultiple.runtime import track
 
@@ -31,19 +31,32 @@ SETTLED = 3e-3
 # weights favour, are still too strong then.
 EARLY_POWER, LAST_POWER = 0.5, 1.0
 FIELD_POWER = 0.5
+# The first multiple stands clear of the others in water this many periods deep.
+DEEP = 12
+# A filter is timid if that multiple's own predicts this many times its energy there.
+TIMID = 1.15
 
 
 @dataclass(frozen=True)
 class Hints:
     """What is known of a line from elsewhere than the keys.
 
-    `water_time` is the sea floor's least two-way time in s, `depths` are the headers' for the
-    source and the cable in m, and `tpow` is a gain that the amplitudes seem to have.
+    `water_times` are the sea floor's two-way times under the shots in s, or NaN. `depths` are the
+    headers' for the source and the cable in m, and `tpow` is a gain that the amplitudes seem to
+    have. `matched_locally` says that a local subtraction will follow.
     """
 
-    water_time: float | None = None
+    water_times: Array | None = None
     depths: tuple[float | None, float | None] = (None, None)
     tpow: float = 0.0
+    matched_locally: bool = False
+
+    @property
+    def shallowest(self) -> float | None:
+        """The water's time where it is shallow, but for stray picks."""
+        if self.water_times is None or not (known := np.isfinite(self.water_times)).any():
+            return None
+        return float(np.quantile(self.water_times[known], 0.1))
 
 
 def longest_filter(settings: Settings, band: Band, time: Axis) -> float:
@@ -74,7 +87,11 @@ def estimate_operator(
 ) -> SurfaceOperator:
     """Run the passes on a `sample`, and improve the operator as their primaries get better."""
     trial = start_trial(field, band, sample)
-    ghosts = Ghosts((settings.source_depth or 0.0, settings.cable_depth or 0.0)) if settings.obliquity else None
+    ghosts = (
+        Ghosts((settings.source_depth or 0.0, settings.cable_depth or 0.0))
+        if settings.obliquity
+        else None
+    )
     traces = trial.traces(raws := trial.predict(ghosts))
     support = _first_support(trial, traces, settings, hints)
     passes, before = [], trial.data
@@ -93,8 +110,31 @@ def estimate_operator(
         traces = trial.traces(raws := trial.predict(ghosts))
     support = _last_support(trial, traces, support, settings, hints)
     power = FIELD_POWER if support.bubble else LAST_POWER
-    passes.append(Pass(ghosts, trial.fit(traces, support, power)[0]))
-    return SurfaceOperator(passes, exponent, support.delay, support.length, support.bubble)
+    shaping = trial.fit(traces, support, power)[0]
+    local = _local_filter(trial, traces, support, shaping, hints)
+    passes.append(Pass(ghosts, local or shaping))
+    return SurfaceOperator(
+        passes, exponent, support.delay, support.length, support.bubble, local is not None
+    )
+
+
+def _local_filter(
+    trial: Trial, traces: Array, support: Support, shaping: SurfaceFilter, hints: Hints
+) -> SurfaceFilter | None:
+    """Return a filter for the first multiple alone, if the whole record's is too timid there.
+
+    A lone shot predicts that multiple best. Where the beds under it dip otherwise, the later ones
+    are mistimed, and a filter for all of them gives up the high frequencies.
+    """
+    deep = (hints.shallowest or 0) * trial.band.centre > DEEP
+    if not (hints.matched_locally and trial.field.line.grid.layered and deep):
+        return None
+    assert hints.water_times is not None
+    focus = trial.along_first_multiple(hints.water_times)
+    shorter = replace(support, bubble=min(support.bubble, BUBBLES[1]))
+    local = trial.fit(traces, shorter, EARLY_POWER, focus=focus)[0]
+    bold, timid = (np.sum((f(traces, focus.shape[1]) * focus) ** 2) for f in (local, shaping))
+    return local if bold > TIMID * timid else None
 
 
 def _with_or_without(trial: Trial, support: Support) -> Ghosts | None:
@@ -113,8 +153,8 @@ def _lengths(trial: Trial, delay: float, hints: Hints) -> list[float]:
     """Moved earlier by the water's own time, a prediction would fit the primaries."""
     time, period = trial.field.line.grid.time, 1 / trial.band.centre
     longest = time.n * time.d / 4
-    if hints.water_time is not None:
-        longest = min(longest, max(0.6 * (hints.water_time - delay), 2 * period))
+    if hints.shallowest is not None:
+        longest = min(longest, max(0.6 * (hints.shallowest - delay), 2 * period))
     return [min(periods * period, longest) for periods in LENGTHS]
 
 
@@ -143,7 +183,9 @@ def _last_support(
         )
     if settings.length is None:
         # A causal tail does what a long filter would, and cannot reach the primaries.
-        lengths = sorted(set(_lengths(trial, support.delay, hints)[: 2 if support.bubble else None]))
+        lengths = sorted(
+            set(_lengths(trial, support.delay, hints)[: 2 if support.bubble else None])
+        )
         support = min(
             (replace(support, length=each) for each in lengths),
             key=lambda each: (

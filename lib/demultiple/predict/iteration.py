@@ -37,13 +37,18 @@ class Pass:
 
 @dataclass(frozen=True)
 class SurfaceOperator:
-    """A, for each pass. It acts on data that are gained by t^`exponent`. Times are in s."""
+    """A, for each pass. It acts on data that are gained by t^`exponent`. Times are in s.
+
+    If `local`, the last filter holds only along the first multiple, and its prediction must be
+    matched from place to place.
+    """
 
     passes: list[Pass]
     exponent: float
     delay: float
     length: float
     bubble: float
+    local: bool = False
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> SurfaceOperator:

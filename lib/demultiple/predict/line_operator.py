@@ -11,6 +11,7 @@ from demultiple.cube import Array
 from demultiple.io.scratch import Scratch
 from demultiple.measure.lag import LONGEST_DELAY, find_lag
 from demultiple.predict.band import Band
+from demultiple.predict.dip_scan import scan_dip
 from demultiple.predict.estimation import Hints, estimate_operator, longest_filter, refitted_misfit
 from demultiple.predict.iteration import (
     SurfaceOperator,
@@ -21,6 +22,8 @@ from demultiple.predict.iteration import (
 from demultiple.predict.plan import Settings
 from demultiple.predict.predictors import PREDICTORS, Storage
 from demultiple.predict.transform import Transform, bounce_factor, plan_transform
+from demultiple.survey.dip import Dips
+from demultiple.survey.geometry import WATER_VELOCITY
 from demultiple.survey.grid import Grid, Read
 from demultiple.survey.regularisation import RegularLine
 
@@ -31,10 +34,46 @@ EXPONENTS = {"point": 0.5, "line": 0.0}
 GAINS = 1.0, 1.5, 2.0
 # Field lines have point sources and no gain, so any other must fit better by this many dB.
 PRIOR = 0.012
+FEWEST_TRACES = 12  # for a dip
+
+
+def find_dips(
+    read: Read, grid: Grid, band: Band, dip: float | None, water_times: Array, scratch: Scratch
+) -> Dips | None:
+    """Return the sea floor's dip under each shot of a layered grid, or None if it is flat.
+
+    A given `dip` is in degrees, and positive where the water deepens towards the cable's end.
+    """
+    known = np.isfinite(water_times) & (water_times > 0)
+    times, count = np.where(known, water_times, grid.time.last), len(grid.shots)
+    if dip is not None:
+        sides = np.array([np.sign(grid.geometry.offsets[shot].sum()) or 1 for shot in grid.shots])
+        return Dips(2 * np.sin(np.radians(dip)) / WATER_VELOCITY * sides, times) if dip else None
+    transform = plan_transform(grid, band, 0.1, 0, bounce_factor(grid, band, None))
+    slopes = scratch.array("dips", (count,), float)
+
+    def scan(shots: range) -> None:
+        def predict(slope: float) -> Array:
+            line = RegularLine(grid, read, 0.0, dips=Dips(np.full(count, slope), times))
+            field = wavefield(line, transform, 0.0, Storage(Scratch()))
+            return predict_multiples(field, None, shots)[grid.usable[grid.shots[shots[0]]]]
+
+        if known[shots[0]] and len(numbers := grid.usable_traces(shots[0])) >= FEWEST_TRACES:
+            offsets, period = grid.geometry.offsets[numbers], 1 / band.centre
+            found = scan_dip(read(numbers), predict, offsets, grid.time, times[shots[0]], period)
+            slopes[shots.start : shots.stop] = np.array([found])
+
+    scratch.each("dips", count, 1, "Finding dips", scan)
+    return Dips(slopes[:], times) if slopes[:].any() else None
 
 
 def rough_delay(
-    read: Read, grid: Grid, band: Band, settings: Settings, sample: Sequence[range]
+    read: Read,
+    grid: Grid,
+    band: Band,
+    settings: Settings,
+    sample: Sequence[range],
+    dips: Dips | None = None,
 ) -> float:
     """Return the wavelet's delay in s, from a few shots that are each predicted from themselves.
 
@@ -42,7 +81,7 @@ def rough_delay(
     """
     if settings.delay is not None:
         return settings.delay
-    line = RegularLine(Grid(grid.geometry, grid.time, True, grid.usable), read, 0.0)
+    line = RegularLine(Grid(grid.geometry, grid.time, True, grid.usable), read, 0.0, dips=dips)
     field = wavefield(line, matched_transform(line, band, settings), 0.0, Storage(Scratch()))
     data = np.concatenate([read(grid.traces_of(shots[:1])) for shots in sample])
     raw = np.concatenate([predict_multiples(field, None, shots[:1]) for shots in sample])
@@ -62,7 +101,7 @@ def wavefield(
     line: RegularLine, transform: Transform, exponent: float, storage: Storage
 ) -> Wavefield:
     gain = spreading_gain(line.grid.time, line.delay, exponent)
-    predictor = PREDICTORS["layered" if line.grid.layered else "line"]
+    predictor = PREDICTORS["dipping" if line.dips else "layered" if line.grid.layered else "line"]
     return Wavefield(line, transform, gain, predictor(line, transform, gain, storage))
 
 
@@ -85,7 +124,9 @@ def find_operator(
     around = grid.nodes_around(grid.sources[np.concatenate(few)])
 
     def field_of(exponent: float, nodes: Array | None = None) -> Wavefield:
-        return wavefield(line, transform, exponent, Storage(scratch, _name(exponent), device, nodes))
+        return wavefield(
+            line, transform, exponent, Storage(scratch, _name(exponent), device, nodes)
+        )
 
     def operator_of(exponent: float) -> SurfaceOperator:
         def estimate() -> dict[str, Any]:

@@ -10,6 +10,7 @@ __all__ = ["Settings"]
 
 Spreading = Literal["point", "line"]
 DEEPEST_TOW = 60.0  # m
+STEEPEST_DIP = 30.0  # degrees
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Settings:
     `source_depth` and `cable_depth` in m. `spreading` says whether the source is a `point` or, as
     in 2-D modelling, a `line`. `grid` is the spacing of the bounce points in m. `taper` is the share
     of the offsets that fades out. `fill` says what is filled in from local dips, not plainly: the
-    near `offsets`, missing `shots` too, or `all`, which adds what lies beyond the line's ends.
+    near `offsets`, missing `shots` too, or `all`, which adds what lies beyond the line's ends. `dip`
+    is the sea floor's in degrees, for shots that are each predicted from themselves.
     """
 
     iterations: int | None = None
@@ -35,6 +37,7 @@ class Settings:
     cable_depth: float | None = None
     spreading: Spreading | None = None
     grid: float | None = None
+    dip: float | None = None
 
     def __post_init__(self) -> None:
         require_positive(iterations=self.iterations, length=self.length, grid=self.grid)
@@ -50,5 +53,7 @@ class Settings:
                     f"{name}={depth:g} is not within 0..{DEEPEST_TOW:g}.",
                     "Give it in m below the sea surface.",
                 )
+        if abs(self.dip or 0) > STEEPEST_DIP:
+            raise InputError(f"dip={self.dip:g} is over {STEEPEST_DIP:g}.", "Give it in degrees.")
         if self.spreading not in (None, *get_args(Spreading)):
             raise InputError(f"There is no spreading={self.spreading}.", "Give point or line.")

@@ -5,7 +5,7 @@ Each computes, for gathers G at some sources s, the sum over bounce points k
     X(s, r, w) = sum_k G(s, k, w) P(k, r, w) dk / dx,
 
 where P is the line after a gain and dx is the receiver interval. They differ in where P(k, r)
-comes from. To add one, write a function like these two, and enter it in `PREDICTORS`.
+comes from. To add one, write a function like these, and enter it in `PREDICTORS`.
 """
 
 from collections.abc import Callable
@@ -116,7 +116,38 @@ def _layered(line: RegularLine, transform: Transform, gain: Array, rows: Array) 
     return Convolution(spectra, apply)
 
 
+def _over_a_dip(line: RegularLine, transform: Transform, gain: Array, _: Storage) -> Predictor:
+    """P(k, r) is the shot's own trace too, but delayed as the layers get deeper towards k.
+
+    The gathers have their dip taken out, so the delay is exp(-i w q k) for the slope q. The method
+    is our own, and exact for the first multiple of a plane floor to second order in the dip.
+    """
+    return partial(_dipping, line, transform, gain)
+
+
+def _dipping(line: RegularLine, transform: Transform, gain: Array, rows: Array) -> Convolution:
+    flat, grid, dips = _layered(line, transform, gain, rows), line.grid, line.dips
+    assert dips is not None
+    mirrors = np.array([grid.mirror_columns(grid.geometry.offsets[grid.shots[i]]) for i in rows])
+
+    def apply(left: Spectra, columns: slice) -> list[Array]:
+        repeats, delayed = left[0].shape[1] // len(rows), []
+        for level, spectrum in zip(transform.levels, left, strict=True):
+            positions = (
+                grid.offsets[:, None] + grid.spacing * np.arange(level.factor) / level.factor
+            )
+            delays = dips.delays(np.repeat(rows, repeats), positions.ravel()).astype(np.float32)
+            angles = 2 * np.pi * transform.frequencies(level).astype(np.float32)[:, None, None]
+            delayed.append(spectrum * np.exp(-1j * angles * delays).reshape(spectrum.shape))
+        # The gathers' other side is a mirror image, and so must that of their multiples be.
+        taken = np.repeat(mirrors, repeats, axis=0)[None, :, columns]
+        return [np.take_along_axis(each, taken, 2) for each in flat.apply(delayed, slice(None))]
+
+    return Convolution(flat.spectra, apply)
+
+
 PREDICTORS: dict[str, Callable[[RegularLine, Transform, Array, Storage], Predictor]] = {
     "line": _from_the_line,
     "layered": _from_each_shot,
+    "dipping": _over_a_dip,
 }

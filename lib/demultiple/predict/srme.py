@@ -25,7 +25,12 @@ from demultiple.survey.regularisation import Fill, regularise
 __all__ = ["srme"]
 
 # The method as the papers use it, for a line source and on the receivers' own grid
-TEXTBOOK: dict[str, Any] = {"spreading": "line", "bubble": 0.0, "source_depth": 0.0, "cable_depth": 0.0}
+TEXTBOOK: dict[str, Any] = {
+    "spreading": "line",
+    "bubble": 0.0,
+    "source_depth": 0.0,
+    "cable_depth": 0.0,
+}
 
 
 def srme(

@@ -74,12 +74,14 @@ def fit_filter(
     support: Support,
     power: float,
     residual: Array | None = None,
+    focus: Array | None = None,
 ) -> SurfaceFilter:
     """Return the f that minimises |w (data - f * predicted)|^2, for traces (traces, times).
 
     The weight w is the local level of what is left, to the power -`power`. So the filter is learnt
     where multiples stand alone. Under the L1 norm it would bend to fit a strong primary that runs
     beside the first multiple. A `residual` from a like fit saves most of the reweighting.
+    `focus` is a further weight on each sample.
     """
     n, lag = data.shape[-1], round(support.delay / interval)
     # Oversampled data need neither a tap nor an equation at every sample.
@@ -99,6 +101,8 @@ def fit_filter(
     for _ in range(6 if residual is None else 2):
         level = ndimage.uniform_filter1d(np.abs(left), smoothing)
         weights = (level / (level.mean() or 1) + 0.1) ** -power
+        if focus is not None:
+            weights *= focus[chosen, ::stride]
         taps, fitted = _refined(taps, fitted, model, spectra, behind, target, weights)
         left = target - fitted
     return SurfaceFilter(lags, taps.tolist(), integrating)

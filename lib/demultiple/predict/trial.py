@@ -13,6 +13,7 @@ from demultiple.predict.iteration import Pass, Wavefield, predict_raw
 from demultiple.predict.predictors import Convolution
 from demultiple.predict.surface_filter import Support, SurfaceFilter, fit_filter
 from demultiple.predict.transform import Spectra
+from demultiple.predict.water_layer import first_multiple_window
 from demultiple.survey.grid import Grid
 
 __all__: list[str] = []
@@ -30,11 +31,12 @@ def sample_of(shots: int, size: int = SHOTS_IN_GROUP, groups: int = GROUPS) -> l
 
 @dataclass(frozen=True)
 class Group:
-    """Some `rows` of the grid, their gained gathers, and their primaries after the passes so far.
+    """Some shots, their `rows` of the grid, and there the gained gathers and the latest primaries.
 
     `live` is true for each row and offset that lies on the cable of the shot there.
     """
 
+    shots: range
     rows: Array
     live: Array
     recorded: Array
@@ -59,11 +61,16 @@ class Trial:
         return np.concatenate([raw[g.live] for g, raw in zip(self.groups, raws, strict=True)])
 
     def fit(
-        self, traces: Array, support: Support, power: float, residual: Array | None = None
+        self,
+        traces: Array,
+        support: Support,
+        power: float,
+        residual: Array | None = None,
+        focus: Array | None = None,
     ) -> tuple[SurfaceFilter, Array]:
         """Return the filter that fits predicted `traces` to the data, and what it leaves."""
         time = self.field.line.grid.time
-        found = fit_filter(traces, self.data, time.d, self.band, support, power, residual)
+        found = fit_filter(traces, self.data, time.d, self.band, support, power, residual, focus)
         return found, self.data - found(traces, time.n)
 
     def after(self, done: Pass, raws: Sequence[Array]) -> "Trial":
@@ -89,6 +96,17 @@ class Trial:
             parts.append(raw[:, group.live[:, cable]])
         return np.concatenate(parts, axis=1)
 
+    def along_first_multiple(self, water_times: Array) -> Array:
+        """Return weights for `data`, which are 1 in a window that follows the floor's multiple."""
+        grid = self.field.line.grid
+        windows = [
+            first_multiple_window(
+                grid.offsets[g.live.nonzero()[1]], np.median(water_times[g.shots]), grid.time
+            )
+            for g in self.groups
+        ]
+        return np.concatenate(windows)
+
     def misfit(self, residual: Array) -> float:
         """Return the mean local level of a residual, in dB over the data's and without the gain.
 
@@ -111,7 +129,7 @@ def start_trial(field: Wavefield, band: Band, sample: Sequence[range]) -> Trial:
         rows, live = _on_grid(field.line.grid, shots)
         convolution = field.predictor(rows)
         recorded = field.line.gathers(rows) * field.gain
-        groups.append(Group(rows, live, recorded, convolution, convolution.spectra))
+        groups.append(Group(shots, rows, live, recorded, convolution, convolution.spectra))
     return Trial(field, band, groups, np.concatenate([g.recorded[g.live] for g in groups]))
 
 

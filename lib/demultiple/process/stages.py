@@ -1,7 +1,7 @@
 """The row of stages that takes an edited line to its multiples. A later run can take each up."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import get_args
 
@@ -14,7 +14,7 @@ from demultiple.io.scratch import Scratch
 from demultiple.predict.band import Band, live_band
 from demultiple.predict.estimation import Hints
 from demultiple.predict.iteration import SurfaceOperator, Wavefield, predict_multiples
-from demultiple.predict.line_operator import find_operator, rough_delay
+from demultiple.predict.line_operator import find_dips, find_operator, rough_delay
 from demultiple.predict.plan import Settings
 from demultiple.predict.trial import sample_of
 from demultiple.process.editing import EditedLine
@@ -91,19 +91,27 @@ def separate_line(line: EditedLine, grid: Grid, choices: Choices, scratch: Scrat
     band = live_band(
         line.prepared(np.concatenate([grid.usable_traces(s[0]) for s in sample])), time.d
     )
-    delay = scratch.once("delay", lambda: rough_delay(line.prepared, grid, band, settings, sample))
+    dips = None
+    if grid.layered:
+        dips = find_dips(line.prepared, grid, band, settings.dip, line.sea_floor_times, scratch)
+    delay = scratch.once(
+        "delay", lambda: rough_delay(line.prepared, grid, band, settings, sample, dips)
+    )
     regular = regularise(
         line.prepared, grid, delay, settings.fill, 1 / band.centre, band.high, scratch
     )
+    regular = replace(regular, dips=dips)
     field, operator = find_operator(
-        regular, band, sample, settings, _hints(line), scratch, choices.device
+        regular, band, sample, settings, _hints(line, choices.method), scratch, choices.device
     )
     predict = partial(predict_multiples, field, operator)
     period = 1 / band.centre / time.d
 
     def subtractor(method: str, predict: Callable[[range], Array], size: int) -> Subtractor:
         groups = [_paired(line, grid, each, predict) for each in sample_of(len(grid.shots), size)]
-        return SUBTRACTORS[method](Sample(groups, period, choices.epochs, choices.device))
+        return SUBTRACTORS[method](
+            Sample(groups, period, operator.local, choices.epochs, choices.device)
+        )
 
     if choices.method == "trace-unet":
         from demultiple.process.few_shots import learn_from_few
@@ -138,19 +146,21 @@ def _operator_sample(grid: Grid) -> list[range]:
     return [range(shots[each[0]], shots[each[0]] + 1) for each in sample_of(len(shots), 1)]
 
 
-def _hints(line: EditedLine) -> Hints:
-    times = line.sea_floor_times[np.isfinite(line.sea_floor_times)]
+def _hints(line: EditedLine, method: Method) -> Hints:
     return Hints(
-        float(np.quantile(times, 0.1)) if times.size else None,
+        line.sea_floor_times,
         (line.recording.source_depth, line.recording.cable_depth),
         line.suspected_tpow,
+        method != "srme",
     )
 
 
 def _paired(line: EditedLine, grid: Grid, shots: range, predict: Callable[[range], Array]) -> Shots:
     cuts = np.cumsum([len(grid.shots[shot]) for shot in shots[:-1]], dtype=int)
-    data = line.prepared(grid.traces_of(shots))
-    return list(zip(np.split(predict(shots), cuts), np.split(data, cuts), strict=True))
+    numbers, multiples = grid.traces_of(shots), predict(shots)
+    # A bad trace says nothing about its multiples.
+    data = np.where(grid.usable[numbers, None], line.prepared(numbers), multiples)
+    return list(zip(np.split(multiples, cuts), np.split(data, cuts), strict=True))
 
 
 def _subtracting(

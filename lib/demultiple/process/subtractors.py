@@ -31,6 +31,7 @@ class Sample:
 
     groups: Sequence[Shots]
     period: float  # the data's usual one, in samples
+    unmatched: bool = False  # the prediction holds only in places
     epochs: int | None = None
     device: str = "cpu"
 
@@ -48,21 +49,10 @@ def _none(_: Sample) -> Subtractor:
 
 
 def _residual_matching(sample: Sample) -> Subtractor:
-    gathers = [(model, data - model) for shots in sample.groups for model, data in shots[:3]]
-    level = float(np.mean([np.abs(primaries).mean() for _, primaries in gathers])) or 1.0
-    period = sample.period
-    window = residual.choose_window(gathers, period, level)
-    if window is None:
-        return Subtractor(
-            f"{_none(sample).description}, because a local one fits decoys nearly as well"
-        )
-
-    def match(model: Array, data: Array) -> Array:
-        return model + residual.correction(model, data - model, window, period, level)
-
+    gathers = [pair for shots in sample.groups for pair in shots[:2]]
     return Subtractor(
-        f"a local gain and phase, in windows of {window[0]} periods and {window[1]} traces",
-        partial(_by_shot, match),
+        "residual matching, where it beats its decoys",
+        partial(_by_shot, residual.calibrate(gathers, sample.period, sample.unmatched)),
     )
 
 

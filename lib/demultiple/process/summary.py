@@ -20,6 +20,6 @@ def run_facts(found: Separation) -> dict[str, str]:
         "Band": f"{band.low:.0f} to {band.high:.0f} Hz, centred on {band.centre:.0f} Hz",
         "Filled in": "; ".join(filled),
         "SRME": f"iterations={len(operator.passes)} delay={operator.delay:.3g} "
-        f"length={operator.length:.3g} bubble={operator.bubble:.3g} {operator.exponent} {found.field.transform.factor} {operator.passes[-1].ghosts}",
+        f"length={operator.length:.3g} bubble={operator.bubble:.3g} {operator.exponent} {operator.local} {found.field.transform.factor} {operator.passes[-1].ghosts}",
         "Subtraction": found.subtraction,
     }

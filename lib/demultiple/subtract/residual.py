@@ -1,75 +1,131 @@
-"""A gentle local correction of multiples that are nearly right, and the test of whether it helps.
+"""Residual matching: a gentle local correction of multiples that are nearly right.
 
-Any local fit lowers the energy, partly by fitting primaries. So the same fit is also made with
-decoys: the multiples moved by a few periods, which can explain nothing real.
+The method is our own. Around each point of a gather, the multiples m get the filter
+
+    1 + (c0 + i c1) + (c2 + i c3) (f - fc) / fc,
+
+for the data's usual frequency fc. That is a gain and a phase that may both slope with frequency,
+so it follows small time shifts. The four c are fitted to what is left, by damped least squares
+that keep off strong primaries.
+
+Any local fit lowers the energy, partly by fitting primaries. So the same fit is made with decoys:
+the multiples moved by a few periods, which can explain nothing real. A correction counts only as
+far as it explains more than they do.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
-from scipy.signal import hilbert
+from scipy import fft, ndimage
 
 from demultiple.cube import Array
-from demultiple.measure.statistics import rms
+from demultiple.devices import serial_blas
 from demultiple.sampling import shifted
-from demultiple.subtract.robust import fit
-from demultiple.subtract.windows import Windows
 
 __all__: list[str] = []
 
-# Windows in periods and traces, each with the gain in mean log level that it must show over a
-# decoy.
-CANDIDATES = {(16, 48): 0.005, (8, 24): 0.01, (4, 12): 0.025}
+# Sums are taken over cells of this many periods and traces, and smoothed over their neighbours.
+CELL = 4, 4
 DECOYS = -2.3, 3.4  # periods
-# Multiples under this share of the gather's RMS multiple are hardly changed.
-QUIET = 0.13
+# A correction must explain this many times as much as a decoy's.
+CLEARLY = 1.5
+DAMPING = 0.15
+ROUNDS = 2
 
 
-def correction(
-    multiples: Array, primaries: Array, window: tuple[int, int], period: float, level: float
-) -> Array:
-    """Return what a local gain and phase add to the multiples. Arrays are (traces, times).
+@dataclass(frozen=True)
+class Matching:
+    """`period` is in samples, and `level` is the primaries' mean magnitude over the line.
 
-    `period` is in samples, and `level` is the primaries' mean magnitude over the line. Each sample
-    counts inversely to what is left around it, which keeps the fit off strong primaries.
+    `chance` is the share of what is left that a decoy explains. If the prediction is `unmatched`,
+    none of it is taken on trust: the first fit starts from no multiples at all.
     """
-    windows = Windows(multiples.shape, (window[1], round(window[0] * period)))
-    both = np.stack([multiples, hilbert(multiples).imag.astype(np.float32)])
-    basis = windows.cut(both).reshape(len(windows), 2, -1)
-    target, change = windows.cut(primaries).reshape(len(windows), -1), np.zeros_like(primaries)
-    for _ in range(3):
-        weights = windows.cut(1 / _relative_level(primaries - change, period, level)).reshape(
-            target.shape
-        )
-        quiet = QUIET * rms(weights) * rms(multiples)
-        factors = fit(
-            basis * weights[:, None], target * weights, iterations=1, damping=0.01, quiet=quiet
-        )
-        change = windows.blend((factors[:, None] @ basis).reshape(-1, *windows.size))
-    return change
+
+    period: float
+    level: float
+    chance: float = 0.0
+    unmatched: bool = False
+
+    def __call__(self, multiples: Array, data: Array) -> Array:
+        """Return the corrected multiples of a gather (traces, times)."""
+        model, multiples = multiples, multiples * (not self.unmatched)
+        for _ in range(ROUNDS + self.unmatched):
+            fit = self.fit(model, data - multiples)
+            # A prediction is wrong all down a trace, and a primary runs beside it only briefly.
+            explained, weight = (
+                ndimage.gaussian_filter(each, (1, 6), mode="constant")
+                for each in (fit.explained * fit.presence, fit.presence)
+            )
+            trust = np.clip(1 - CLEARLY * self.chance * weight / (explained + 1e-20), 0, 1)
+            factors = _spread(np.moveaxis(fit.factors, -1, 0) * trust, self._cell, data.shape)
+            model = multiples = multiples + np.einsum("kij,kij->ij", factors, fit.basis)
+        return multiples
+
+    @property
+    def _cell(self) -> tuple[int, int]:
+        return CELL[1], max(1, round(CELL[0] * self.period))
+
+    @serial_blas()
+    def fit(self, multiples: Array, left: Array) -> "LocalFit":
+        basis = _basis(multiples, self.period)
+        level = ndimage.uniform_filter(np.abs(left), (3, max(1, round(2 * self.period))))
+        weights = 1 / (np.abs(level) / np.float32(self.level) + 0.3)
+        weighted = basis * weights
+        normal = np.moveaxis(_summed(weighted[:, None] * basis, self._cell), (0, 1), (2, 3))
+        right = np.moveaxis(_summed(weighted * left, self._cell), 0, 2)
+        own, energy = normal[..., 0, 0], _summed(weights * left**2, self._cell) + 1e-20
+        damping = (0.02 * own + DAMPING * energy)[..., None, None] * np.eye(len(basis))
+        factors = np.linalg.solve(normal + damping, right[..., None])[..., 0]
+        return LocalFit(basis, factors, (factors * right).sum(-1) / energy, own / (own + energy))
 
 
-def choose_window(
-    gathers: Sequence[tuple[Array, Array]], period: float, level: float
-) -> tuple[int, int] | None:
-    """Return the window that does most for pairs of multiples and primaries, if any helps."""
+@dataclass(frozen=True)
+class LocalFit:
+    """For each cell: the `factors` of the `basis`, the share of what is left that they have
+    `explained`, and the multiples' share of all the energy, which is their `presence`."""
 
-    def left(window: tuple[int, int], lag: float) -> float:
-        logs = []
-        for multiples, primaries in gathers:
-            model = shifted(multiples, round(lag * period), multiples.shape[1])
-            rest = primaries - correction(model, primaries, window, period, level)
-            logs.append(np.log(_relative_level(rest, period, level)).mean())
-        return float(np.mean(logs))
-
-    merit = {
-        window: min(left(window, lag) for lag in DECOYS) - left(window, 0) - needed
-        for window, needed in CANDIDATES.items()
-    }
-    best = max(merit, key=merit.__getitem__)
-    return best if merit[best] > 0 else None
+    basis: Array
+    factors: Array
+    explained: Array
+    presence: Array
 
 
-def _relative_level(traces: Array, period: float, level: float) -> Array:
-    return uniform_filter1d(np.abs(traces), max(1, round(2 * period))) / level + 0.1
+def calibrate(gathers: Sequence[tuple[Array, Array]], period: float, unmatched: bool) -> Matching:
+    """Return the matching for a line, from some of its pairs of multiples and data."""
+    level = float(np.mean([np.abs(data - multiples).mean() for multiples, data in gathers])) or 1.0
+    explained = presence = 0.0
+    for multiples, data in gathers:
+        # Multiples that are still there would resemble their decoys.
+        found = Matching(period, level, unmatched=True)(multiples, data) if unmatched else multiples
+        for decoy in decoys(multiples, period):
+            fit = Matching(period, level).fit(decoy, data - found)
+            explained += np.sum(fit.explained * fit.presence)
+            presence += np.sum(fit.presence)
+    return Matching(period, level, float(explained / (presence or 1)), unmatched)
+
+
+def decoys(multiples: Array, period: float) -> list[Array]:
+    return [shifted(multiples, round(lag * period), multiples.shape[-1]) for lag in DECOYS]
+
+
+def _basis(multiples: Array, period: float) -> Array:
+    n = multiples.shape[-1]
+    size = fft.next_fast_len(n + round(4 * period), real=True)
+    slope = 2 * (fft.rfftfreq(size) * period - 1)
+    responses = np.array([np.ones_like(slope), -1j * np.ones_like(slope), slope, -1j * slope], "c8")
+    return fft.irfft(fft.rfft(multiples, size) * responses[:, None], size)[..., :n]
+
+
+def _summed(values: Array, cell: tuple[int, int]) -> Array:
+    for axis in -1, -2:
+        values = np.add.reduceat(values, np.arange(0, values.shape[axis], cell[axis]), axis=axis)
+    return ndimage.gaussian_filter(
+        values.astype(float), 1, mode="constant", truncate=2.5, axes=(-2, -1)
+    )
+
+
+def _spread(cells: Array, cell: tuple[int, int], shape: tuple[int, ...]) -> Array:
+    """Interpolate linearly from the cells' centres to every sample."""
+    full = ndimage.zoom(cells, (1, *cell), np.float32, order=1, mode="nearest", grid_mode=True)
+    return full[:, : shape[0], : shape[1]]

@@ -139,13 +139,18 @@ class Grid:
         for row, shot in zip(values, map(self.usable_traces, shots), strict=True):
             if not shot.size:
                 continue
-            offsets, slack = self.geometry.offsets[shot], self.spacing / 2
-            side = 1 if offsets[-1] > -offsets[0] else -1
-            own = (self.offsets > offsets[0] - slack) & (self.offsets < offsets[-1] + slack)
-            wanted = np.where(own, self.offsets, side * np.abs(self.offsets))
+            offsets = self.geometry.offsets[shot]
+            wanted, slack = self.offsets[self.mirror_columns(offsets)], self.spacing / 2
             inside = np.abs(wanted) < np.abs(offsets).max() + slack
             row[inside] = self.along_cable(read(shot), offsets, wanted[inside], delay)
         return values
+
+    def mirror_columns(self, offsets: Array) -> Array:
+        """Return for each column itself, or its mirror image if only that is on the cable's side."""
+        side, slack = 1 if offsets[-1] > -offsets[0] else -1, self.spacing / 2
+        own = (self.offsets > offsets[0] - slack) & (self.offsets < offsets[-1] + slack)
+        cells = np.arange(-self.offset_cells, self.offset_cells + 1)
+        return self.offset_cells + np.where(own, cells, side * np.abs(cells))
 
     def along_cable(self, gather: Array, offsets: Array, wanted: Array, delay: float) -> Array:
         """Interpolate a shot to other offsets, along the moveout of the water."""

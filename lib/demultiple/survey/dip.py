@@ -1,0 +1,45 @@
+"""A shot over a plane sea floor that dips, and the same shot as if the floor were flat."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from demultiple.cube import Array, Axis
+from demultiple.sampling import sample_at
+from demultiple.survey.geometry import WATER_VELOCITY
+
+__all__: list[str] = []
+
+
+@dataclass(frozen=True)
+class Dips:
+    """For each shot, the `slopes` of the sea floor's vertical two-way time along the line in s/m,
+    which are 2 sin(dip) / c, and those `water_times` at the source in s."""
+
+    slopes: Array
+    water_times: Array
+
+    def delays(self, shots: Array, positions: Array) -> Array:
+        """Return how much later an echo is at some `positions` from each source, in s.
+
+        The echo leaves the surface at the angle at which the source's own came up there.
+        """
+        times = self.water_times[shots, None]
+        cosines = times / np.hypot(times, positions / WATER_VELOCITY)
+        return self.slopes[shots, None] * positions * cosines
+
+
+def tilted(traces: Array, offsets: Array, time: Axis, delay: float, slope: float) -> Array:
+    """Return a shot (traces, times) with its reflectors tilted by `slope` about the source.
+
+    A reflection's time after NMO at the water's velocity grows by `slope` times half the offset,
+    which is where its midpoint lies. `delay` is the wavelet's, in s.
+    """
+    if not slope:
+        return traces
+    times, travel = time.coordinates - delay, np.abs(offsets)[:, None] / WATER_VELOCITY
+    vertical = np.sqrt(np.maximum(np.maximum(times, 0) ** 2 - travel**2, 0))
+    # The change fades in, or a step would appear along the direct wave.
+    change = np.clip(slope * offsets[:, None] / 2, -vertical / 2, vertical / 2)
+    shift = np.hypot(vertical - change, travel) - np.hypot(vertical, travel)
+    return sample_at(traces, np.arange(time.n) + shift / time.d)
