@@ -4,9 +4,10 @@ from scipy.signal import fftconvolve
 
 from demultiple import Axis, Cube
 from demultiple.measure.scores import snr
+from demultiple.predict import srme as module
 from demultiple.predict.product import banded_product
 from demultiple.predict.srme import srme
-from demultiple.survey.geometry import fixed_spread
+from demultiple.survey.geometry import fixed_spread, streamer
 from helpers import refusal, ricker, through
 
 TIME = Axis(256, 0, 0.004)
@@ -46,6 +47,93 @@ def test_a_fixed_spread_gives_the_sum_of_convolutions():
     pairs = fftconvolve(shots[:, :, None], shots[None], axes=-1)[..., : TIME.n]
     line = Cube(shots, fixed_spread(TIME, positions, positions).axes)
     assert snr(srme(line, taper=0).values, -pairs.sum(axis=1)) > 100
+
+
+def noise_on(geometry, receivers, sources, start=0.0):
+    """Noise has no reciprocity and no quiet end, so any trace out of place shows."""
+    header = geometry(Axis(40, start, 0.004), Axis(*receivers), Axis(*sources))
+    return Cube(np.random.default_rng(0).standard_normal(header.shape), header.axes)
+
+
+def by_gridding(monkeypatch, line, **keys):
+    with monkeypatch.context() as patch:
+        patch.setattr(module, "trace_table", lambda *_: None)
+        return srme(line, **keys).values
+
+
+ON_THE_GRID = {
+    "fixed spread": (fixed_spread, (45, 100, 20), (45, 100, 20)),
+    "shot backwards": (fixed_spread, (45, 100, 20), (45, 980, -20)),
+    "shots on part of the spread": (fixed_spread, (45, 100, 20), (30, 100, 20)),
+    "shots past the spread": (fixed_spread, (30, 100, 20), (45, 100, 20)),
+    "streamer": (streamer, (20, 0, -25), (130, 0, 25)),
+    "streamer with a gap": (streamer, (20, 100, 25), (130, 0, -25)),
+    "split spread": (streamer, (31, -250, 25), (130, 0, 25)),
+    "one channel": (streamer, (1, 50, 25), (30, 0, 25)),
+}
+
+
+@pytest.mark.parametrize("name", ON_THE_GRID)
+@pytest.mark.parametrize(("start", "keys"), [(0, {}), (0.05, {"taper": 0.5, "delay": 0.02})])
+def test_a_line_on_its_grid_gets_the_same_without_gridding(monkeypatch, name, start, keys):
+    line = noise_on(*ON_THE_GRID[name], start)
+    expected = by_gridding(monkeypatch, line, **keys)
+    monkeypatch.delattr(module, "regularise")
+    assert snr(srme(line, **keys).values, expected) > 100
+
+
+@pytest.mark.parametrize(("flaw", "computed"), [(0, 70 * 71 // 2), (0.01, 70 * 70)])
+def test_only_reciprocal_data_are_halved(monkeypatch, flaw, computed):
+    noise = noise_on(fixed_spread, (70, 0, 20), (70, 0, 20))
+    values = noise.values + noise.values.swapaxes(0, 1)
+    values[-1, -2] *= 1 + flaw
+    line, predict, tables = noise.like(values), module.predict_one_pass, []
+
+    def watched(read, table, *rest):
+        tables.append(table)
+        return predict(read, table, *rest)
+
+    monkeypatch.setattr(module, "predict_one_pass", watched)
+    assert snr(srme(line).values, by_gridding(monkeypatch, line)) > 100
+    assert [len(table.distinct) for table in tables] == [computed]
+
+
+@pytest.mark.parametrize("scale", [1e-25, 1e22])
+def test_samples_whose_squares_do_not_fit_are_refused_only_for_one_pass(scale):
+    trace, scaled = (Cube(each * water_layer(), [TIME]) for each in (1, scale))
+    assert "32-bit" in refusal("srme", scaled)
+    assert snr(srme(scaled, 2).values / scale, srme(trace, 2).values) > 60
+
+
+@pytest.mark.parametrize(
+    ("layout", "keys"),
+    [
+        ((streamer, (20, 0, 25), (40, 0, 50)), {}),
+        ((streamer, (20, 10, 25), (40, 0, 25)), {}),
+        ((streamer, (20, 0, 25), (40, 0, 25.1)), {}),
+        ((streamer, (30, 0, 25), (12, 0, 25)), {}),
+        ((streamer, (20, 0, 25), (40, 0, 25)), {"grid": 12.5}),
+        ((streamer, (20, 100, 25), (40, 0, 25)), {"fill": "offsets"}),
+    ],
+    ids=["sparse shots", "between nodes", "drift", "holes in sections", "finer grid", "dips"],
+)
+def test_a_line_that_needs_interpolation_gets_it(monkeypatch, layout, keys):
+    line = noise_on(*layout)
+    assert snr(srme(line, **keys).values, by_gridding(monkeypatch, line, **keys)) > 100
+
+
+def test_a_fixed_spread_is_tapered_and_fades_out_past_its_ends():
+    n, margin, ramp = 26, 2, 3  # 8% of the longest offset, and 10% of it and one more
+    line = noise_on(fixed_spread, (n, 0, 20), (n, 0, 20))
+    nodes = range(-margin, n + margin)
+    extended = np.zeros((len(nodes), len(nodes), 40))
+    for s, r in ((s, r) for s in nodes for r in nodes if abs(s - r) < n):
+        inward = max(-min(s, r), 0) - max(max(s, r) - (n - 1), 0)
+        fade = np.cos(np.pi / 2 * inward / (margin + 1)) ** 2
+        taper = np.sin(np.pi / 2 * min((n - abs(s - r)) / ramp, 1)) ** 2
+        extended[s + margin, r + margin] = fade * taper * line.values[s + inward, r + inward]
+    pairs = fftconvolve(extended[:, :, None], extended[None], axes=-1)[..., :40]
+    assert snr(srme(line).values, -pairs.sum(axis=1)[margin:-margin, margin:-margin]) > 100
 
 
 @pytest.mark.parametrize(("n", "reach"), [(100, 7), (70, 69), (150, 80), (1, 0)])

@@ -17,7 +17,7 @@ from demultiple.predict.band import Band
 from demultiple.runtime import threads
 from demultiple.survey.finer_offsets import OffsetInterpolator, offset_interpolator
 from demultiple.survey.geometry import WATER_VELOCITY
-from demultiple.survey.grid import Grid
+from demultiple.survey.grid import Grid, Read
 
 __all__: list[str] = []
 
@@ -75,6 +75,16 @@ class Transform:
                             spectrum[:, placed, :, place] = whole[level.bins]
         return spectra
 
+    def store_traces(self, read: Read, spectra: Array) -> None:
+        """Fill `spectra` (frequencies, traces) of a single level, without the aperture."""
+        (level,), n = self.levels, self.grid.time.n
+        blocks = self._blocks((spectra.shape[1], 1))
+        padded = np.zeros((blocks[0].stop if blocks else 0, self.size), np.float32)
+        for block in blocks:
+            some = padded[: block.stop - block.start]
+            some[:, :n] = read(np.arange(block.start, block.stop))
+            spectra[:, block] = fft.rfft(some, workers=threads())[:, level.bins].T
+
     def to_time(self, products: list[Array]) -> Array:
         """Return products (frequencies, rows, offsets), one a level, as (rows, offsets, times).
 
@@ -84,10 +94,13 @@ class Transform:
         result = np.empty((*products[0].shape[1:], self.samples), np.float32)
         delays = [self.frequencies(level) * self.grid.time.o for level in self.levels]
         reflections = [-np.exp(-2j * np.pi * each).astype("c8") for each in delays]
-        for rows in self._blocks(result.shape):
-            whole = np.zeros((*result[rows].shape[:2], self.size // 2 + 1), np.complex64)
+        blocks = self._blocks(result.shape)
+        padded = np.zeros((blocks[0].stop, result.shape[1], self.size // 2 + 1), np.complex64)
+        for rows in blocks:
+            whole = padded[: rows.stop - rows.start]
             for level, product, reflection in zip(self.levels, products, reflections, strict=True):
-                whole[..., level.bins] = np.moveaxis(product[:, rows], 0, -1) * reflection
+                reflected = product[:, rows] * reflection[:, None, None]
+                whole[..., level.bins] = reflected.transpose(1, 2, 0)
             result[rows] = fft.irfft(whole, self.size, workers=threads())[..., : self.samples]
         return result
 

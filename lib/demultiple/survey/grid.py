@@ -95,6 +95,11 @@ class Grid:
     def nearest_nodes(self, positions: Array) -> Array:
         return np.rint((positions - self.nodes[0]) / self.spacing).astype(int)
 
+    def fade(self, beyond: Array) -> Array:
+        """Return the weight of a section's last trace, some intervals `beyond` its end."""
+        share = np.maximum(beyond, 0) / (self.extension + 1)
+        return np.where(share < 1, np.cos(np.pi / 2 * share) ** 2, 0)
+
     def nodes_around(self, sources: Array) -> Array:
         """Tell for each node whether it is within a cable's length of any of some sources."""
         distances = np.abs(self.nodes[:, None] - sources).min(axis=1)
@@ -146,7 +151,7 @@ class Grid:
         return values
 
     def mirror_columns(self, offsets: Array) -> Array:
-        """Return for each column itself, or its mirror image if only that is on the cable's side."""
+        """Return each column, or its mirror image if only that is on the cable's side."""
         side, slack = 1 if offsets[-1] > -offsets[0] else -1, self.spacing / 2
         own = (self.offsets > offsets[0] - slack) & (self.offsets < offsets[-1] + slack)
         cells = np.arange(-self.offset_cells, self.offset_cells + 1)

@@ -94,8 +94,7 @@ class Sections:
             self._steps[j] = typical(np.diff(positions)) or step
         indices, weights = spline_weights(positions, wanted, self._steps[j])
         beyond = np.maximum(positions[0] - wanted, wanted - positions[-1]) / step
-        fade = np.clip(beyond / (self.grid.extension + 1), 0, 1)
-        weights *= np.cos(np.pi / 2 * fade)[:, None] ** 2
+        weights *= self.grid.fade(beyond)[:, None]
 
         parts = []
         shots, is_own = np.concatenate([own, twins])[order[indices]], order[indices] < len(own)
