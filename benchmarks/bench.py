@@ -16,7 +16,7 @@ from typing import Any
 
 LISTING = Path(__file__).resolve().parents[1] / "build" / "bench.json"
 KERNELS = {
-    "srme": "peers.prediction.surface",
+    "srme": "peers.prediction.long_streamer",
     "modelling": "peers.waves.modelling",
     "lr": "peers.regression.linear",
     "svr": "peers.regression.support_vectors",
@@ -26,6 +26,9 @@ KERNELS = {
     "mme": "peers.prediction.internal",
 }
 BENCHMARKS = KERNELS | {
+    "srme-short": "peers.prediction.short_streamer",
+    "srme-fixed": "peers.prediction.fixed",
+    "srme-reciprocal": "peers.prediction.reciprocal",
     "start-up": "peers.overheads.start_up",
     "idle-build": "peers.overheads.idle_build",
 }

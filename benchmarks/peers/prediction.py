@@ -27,24 +27,76 @@ def long_line(shots: int) -> Cube:
     return Cube(values[:shots], streamer(short.axis(1), short.axis(2), along).axes)
 
 
-def surface() -> Comparison:
-    """The peer's work grows as the cube of the line's length, so a short line is shown too."""
-    short = one_pass(200)
-    return replace(one_pass(560), also={"ratio on a line of three cable lengths": short.ratio})
+def long_streamer() -> Comparison:
+    return towed(560, target=5)
 
 
-def one_pass(shots: int) -> Comparison:
-    towed = long_line(shots)
-    time, channels = towed.axis(1), towed.axis(2).n
+def short_streamer() -> Comparison:
+    """Three cable lengths. The peer's work grows as the cube of the line's length."""
+    return towed(200, target=4)
+
+
+def towed(shots: int, target: float) -> Comparison:
+    recorded = long_line(shots)
+    time, channels = recorded.axis(1), recorded.axis(2).n
     sources = np.arange(shots)[:, None] + channels - 1
     receivers, count = sources - np.arange(channels), shots + channels - 1
     # Filling the square by reciprocity is not counted for the peer, though it is for us.
-    size = fft.next_fast_len(2 * time.n, real=True)
-    square = np.zeros((size, count, count), np.float32)
-    square[: time.n, sources, receivers] = np.moveaxis(towed.values, -1, 0)
+    square = np.zeros((fft.next_fast_len(2 * time.n, real=True), count, count), np.float32)
+    square[: time.n, sources, receivers] = np.moveaxis(recorded.values, -1, 0)
     square[: time.n, receivers, sources] = square[: time.n, sources, receivers]
-    top = live_band(towed.values.reshape(-1, time.n), time.d).high
-    live = int(np.searchsorted(fft.rfftfreq(size, time.d), top)) + 1
+    return against_mdc(
+        recorded, square, (sources, receivers), (slice(channels, -channels),), target
+    )
+
+
+def reciprocal() -> Comparison:
+    return fixed(symmetric=True)
+
+
+def fixed(symmetric: bool = False) -> Comparison:
+    """A fixed spread, whose matrix has no zeros to skip. It is also timed in plain NumPy."""
+    count, samples = 320, 500
+    clean = layered_response(count, samples)
+    # Faint noise breaks reciprocity, as in the field. It also keeps the wavelets' tails from being
+    # subnormal numbers, which slow some processors.
+    noise = np.random.default_rng(0).standard_normal(clean.shape, np.float32)
+    noise += noise.swapaxes(0, 1) if symmetric else 0
+    recorded = clean.like(clean.values + 1e-6 * noise)
+    square = np.zeros((2 * samples, count, count), np.float32)
+    square[:samples] = np.moveaxis(recorded.values, -1, 0)
+    inner = slice(count // 3, -count // 3)
+    found = against_mdc(recorded, square, (slice(None), slice(None)), (inner, inner), target=4)
+    live = live_bins(recorded, len(square))
+
+    def by_numpy() -> Array:
+        spectra = fft.rfft(recorded.values, 2 * samples)[..., :live]
+        matrices = np.ascontiguousarray(np.moveaxis(spectra, -1, 0))
+        return -fft.irfft(np.moveaxis(matrices @ matrices, 0, -1), 2 * samples)[..., :samples]
+
+    plain = timed(by_numpy, 3).seconds / found.ours
+    return replace(found, also={"ratio to an FFT, dense products and an FFT back": plain})
+
+
+def live_bins(recorded: Cube, size: int) -> int:
+    time = recorded.axis(1)
+    fmax = live_band(recorded.values.reshape(-1, time.n), time.d).high
+    return int(np.searchsorted(fft.rfftfreq(size, time.d), fmax)) + 1
+
+
+def against_mdc(
+    recorded: Cube,
+    square: Array,
+    places: tuple[Array | slice, Array | slice],
+    inner: tuple[slice, ...],
+    target: float,
+) -> Comparison:
+    """`square` is the line as (padded times, sources, receivers), with its traces at `places`.
+
+    We extend the line past its ends and the peer does not, so only `inner` traces are compared.
+    """
+    size, count, _ = square.shape
+    live, samples = live_bins(recorded, size), recorded.axis(1).n
 
     def by_pylops() -> Array:
         kernel = fft.rfft(square, axis=0)[:live]
@@ -54,17 +106,15 @@ def one_pass(shots: int) -> Comparison:
                 usematmul=True, prescaled=True,
             )  # fmt: skip
         product = (convolution @ square.ravel()).reshape(square.shape)
-        return -np.moveaxis(product[: time.n, sources, receivers], 0, -1)
+        return -np.moveaxis(product[:samples, *places], 0, -1)
 
-    ours, theirs = timed(lambda: srme(towed, taper=0), 3), timed(by_pylops, 2)
-    # We extend the line past its ends, and the peer does not.
-    inner = slice(channels, -channels)
+    ours, theirs = timed(lambda: srme(recorded, taper=0), 3), timed(by_pylops, 2)
     equal = snr(ours.value.values[inner], theirs.value[inner])
     return Comparison(
         "pylops MDC",
         ours.seconds,
         theirs.seconds,
-        target=5,
+        target=target,
         agrees=equal > 40,
         agreement=f"predictions equal to {equal:.0f} dB",
     )
