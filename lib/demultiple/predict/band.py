@@ -14,7 +14,7 @@ FLOOR_DB = -45
 
 @dataclass(frozen=True)
 class Band:
-    """The lowest, the mean and the highest frequency, and that below which 99% of the energy lies."""
+    """The lowest, the mean and the highest frequency. 99% of the energy lies below `most`."""
 
     low: float
     centre: float

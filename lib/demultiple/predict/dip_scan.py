@@ -12,7 +12,9 @@ import numpy as np
 from scipy import fft
 
 from demultiple.cube import Array, Axis
-from demultiple.measure.lag import LONGEST_ADVANCE, LONGEST_DELAY
+from demultiple.measure.lag import LONGEST_ADVANCE, LONGEST_DELAY, find_lag
+from demultiple.predict.band import Band
+from demultiple.predict.surface_filter import Support, fit_filter
 from demultiple.survey.geometry import WATER_VELOCITY
 
 __all__: list[str] = []
@@ -21,8 +23,8 @@ STEEPEST = 2 * np.sin(np.radians(12)) / WATER_VELOCITY
 WINDOW = 0.4  # s along the multiple
 # The multiple may correct the echo's dip by this much, in two rounds.
 CORRECTION = 2 * np.sin(np.radians(2)) / WATER_VELOCITY
-# A dip must line the traces up this much better than none.
-DECISIVE = 1.01
+# A dip must fit the whole shot better than none, by this share of what none takes out.
+DECISIVE = 0.03
 
 
 def scan_dip(
@@ -31,12 +33,13 @@ def scan_dip(
     offsets: Array,
     time: Axis,
     water_time: float,
-    period: float,
+    band: Band,
 ) -> float:
     """Return the slope of the floor's two-way time in s/m, for a shot (traces, times).
 
-    `predict` gives its raw multiples for a slope. `period` is the data's usual one, in s.
+    `predict` gives its raw multiples for a slope.
     """
+    period = 1 / band.centre
     # Wider angles would add the floor's own curvature, and its refractions.
     near = np.abs(offsets) <= max(WATER_VELOCITY * water_time, np.quantile(np.abs(offsets), 0.25))
     distances, size = offsets[near], fft.next_fast_len(2 * time.n)
@@ -49,20 +52,19 @@ def scan_dip(
     def spectra(traces: Array) -> Array:
         return fft.rfft(traces, size)[:, : len(frequencies)]
 
-    def best(lined_up: Array, shifts: Array, lags: Array) -> tuple[int, float]:
-        """Return which row of `shifts`, in s, gives the highest stack within `lags`, and how high."""
+    def best(lined_up: Array, shifts: Array, lags: Array) -> int:
+        """Return the row of `shifts`, in s, whose stack peaks highest within `lags`."""
         even = lined_up / (np.abs(lined_up).sum(axis=1, keepdims=True) + 1e-30)
         stacks = [
             (even * np.exp(2j * np.pi * np.outer(each, frequencies))).sum(axis=0) for each in shifts
         ]
-        heights = np.abs(fft.ifft(stacks, size)[:, lags]).max(axis=1)
-        return int(heights.argmax()), float(heights.max())
+        return int(np.abs(fft.ifft(stacks, size)[:, lags]).max(axis=1).argmax())
 
     def arrivals(order: int, slopes: Array | float) -> Array:
         vertical = order * (water_time + np.multiply.outer(slopes, distances / 2))
         return np.hypot(vertical, distances / WATER_VELOCITY)
 
-    def corrected(slope: float, width: float, step: float) -> tuple[float, float]:
+    def corrected(slope: float, width: float, step: float) -> float:
         after = (time.coordinates - arrivals(2, slope)[:, None] + 0.1) / (WINDOW + 0.2)
         window = np.sin(np.pi * np.clip(after, 0, 1)) ** 0.5 * (after < 1)
         cross = spectra(data[near] * window).conj() * spectra(predict(slope)[near])
@@ -70,14 +72,26 @@ def scan_dip(
         changes = _around_zero(width, step)
         drifts = -np.outer(changes, distances * water_time / arrivals(2, slope))
         last = round(min(LONGEST_DELAY, 0.8 * water_time) / time.d)
-        which, height = best(cross, drifts, np.arange(-round(LONGEST_ADVANCE / time.d), last + 1))
-        return slope + changes[which], height
+        lags = np.arange(-round(LONGEST_ADVANCE / time.d), last + 1)
+        return float(slope + changes[best(cross, drifts, lags)])
 
     slopes, onset = _around_zero(STEEPEST, step), np.arange(-1, 2, time.d / period) * period
     echo = arrivals(1, slopes) - time.o
-    slope = slopes[best(spectra(data[near]), echo, np.rint(onset / time.d).astype(int))[0]]
-    slope, height = corrected(corrected(slope, CORRECTION, step)[0], 4 * step, step / 2)
-    return float(slope) if height > DECISIVE * corrected(0.0, 0.0, step)[1] else 0.0
+    rough = float(slopes[best(spectra(data[near]), echo, np.rint(onset / time.d).astype(int))])
+    refined = corrected(corrected(rough, CORRECTION, step), 4 * step, step / 2)
+    # Either may be misled, by a refraction or by a strong primary beside the multiple.
+    falls = {each: _fall(data, predict(each), time, band) for each in (0.0, rough, refined)}
+    falls[0.0] += DECISIVE * abs(falls[0.0])
+    return max(falls, key=falls.__getitem__)
+
+
+def _fall(data: Array, predicted: Array, time: Axis, band: Band) -> float:
+    """Return the share of the mean magnitude that one short filter takes out, after a gain."""
+    gain = np.maximum(time.coordinates, 0).astype(np.float32)
+    support = Support(time.d * find_lag(data, predicted, time), 4 / band.centre)
+    data, predicted = data * gain, predicted * gain
+    left = data - fit_filter(predicted, data, time.d, band, support, 0.5, data)(predicted, time.n)
+    return float(1 - np.abs(left).mean() / (np.abs(data).mean() or 1))
 
 
 def _around_zero(width: float, step: float) -> Array:

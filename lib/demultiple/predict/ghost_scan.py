@@ -1,4 +1,4 @@
-"""The depths of the source and the cable, from the ghost correction that fits the multiples best."""
+"""The depths of the source and the cable, from the ghost correction that fits best."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -55,12 +55,12 @@ def find_dips(
     def scan(shots: range) -> None:
         def predict(slope: float) -> Array:
             line = RegularLine(grid, read, 0.0, dips=Dips(np.full(count, slope), times))
-            field = wavefield(line, transform, 0.0, Storage(Scratch()))
+            field = wavefield(line, transform, EXPONENTS["point"], Storage(Scratch()))
             return predict_multiples(field, None, shots)[grid.usable[grid.shots[shots[0]]]]
 
         if known[shots[0]] and len(numbers := grid.usable_traces(shots[0])) >= FEWEST_TRACES:
-            offsets, period = grid.geometry.offsets[numbers], 1 / band.centre
-            found = scan_dip(read(numbers), predict, offsets, grid.time, times[shots[0]], period)
+            offsets = grid.geometry.offsets[numbers]
+            found = scan_dip(read(numbers), predict, offsets, grid.time, times[shots[0]], band)
             slopes[shots.start : shots.stop] = np.array([found])
 
     scratch.each("dips", count, 1, "Finding dips", scan)

@@ -18,12 +18,12 @@ class Settings:
     """Whatever is None is chosen from the data.
 
     `delay` is the wavelet's. `length` is that of the filter around it, and `bubble` that of the
-    filter's causal tail, all in s. `obliquity` corrects for the ghosts' dependence on angle, through
-    `source_depth` and `cable_depth` in m. `spreading` says whether the source is a `point` or, as
-    in 2-D modelling, a `line`. `grid` is the spacing of the bounce points in m. `taper` is the share
-    of the offsets that fades out. `fill` says what is filled in from local dips, not plainly: the
-    near `offsets`, missing `shots` too, or `all`, which adds what lies beyond the line's ends. `dip`
-    is the sea floor's in degrees, for shots that are each predicted from themselves.
+    filter's causal tail, all in s. `obliquity` corrects for the ghosts' dependence on angle,
+    through `source_depth` and `cable_depth` in m. `spreading` says whether the source is a `point`
+    or, as in 2-D modelling, a `line`. `grid` is the spacing of the bounce points in m. `taper` is
+    the share of the offsets that fades out. `fill` says what is filled in from local dips, not
+    plainly: the near `offsets`, missing `shots` too, or `all`, which adds what lies beyond the
+    line's ends. `dip` is the sea floor's in degrees, for shots that are predicted from themselves.
     """
 
     iterations: int | None = None

@@ -1,5 +1,6 @@
 """What a run chose and achieved."""
 
+import numpy as np
 from demultiple.process.facts import line_facts
 from demultiple.process.stages import Separation
 
@@ -20,6 +21,6 @@ def run_facts(found: Separation) -> dict[str, str]:
         "Band": f"{band.low:.0f} to {band.high:.0f} Hz, centred on {band.centre:.0f} Hz",
         "Filled in": "; ".join(filled),
         "SRME": f"iterations={len(operator.passes)} delay={operator.delay:.3g} "
-        f"length={operator.length:.3g} bubble={operator.bubble:.3g} {operator.exponent} {operator.local} {found.field.transform.factor} {operator.passes[-1].ghosts}",
+        f"length={operator.length:.3g} bubble={operator.bubble:.3g} {found.field.line.dips and np.degrees(np.arcsin(750*found.field.line.dips.slopes[0])).round(1)} {operator.exponent} {operator.local} {found.field.transform.factor} {operator.passes[-1].ghosts}",
         "Subtraction": found.subtraction,
     }

@@ -37,9 +37,10 @@ def tilted(traces: Array, offsets: Array, time: Axis, delay: float, slope: float
     """
     if not slope:
         return traces
-    times, travel = time.coordinates - delay, np.abs(offsets)[:, None] / WATER_VELOCITY
+    samples = np.arange(traces.shape[1])  # a prediction runs past the record
+    times, travel = time.o + time.d * samples - delay, np.abs(offsets)[:, None] / WATER_VELOCITY
     vertical = np.sqrt(np.maximum(np.maximum(times, 0) ** 2 - travel**2, 0))
     # The change fades in, or a step would appear along the direct wave.
     change = np.clip(slope * offsets[:, None] / 2, -vertical / 2, vertical / 2)
     shift = np.hypot(vertical - change, travel) - np.hypot(vertical, travel)
-    return sample_at(traces, np.arange(time.n) + shift / time.d)
+    return sample_at(traces, samples + shift / time.d)
