@@ -2,9 +2,11 @@
 
 The output has the same traces, order and headers. The geometry comes from the headers and every
 setting from the data, so no key is needed. A run that was stopped resumes from its scratch folder.
+It ends with a verdict: removed, doubtful or nothing removed.
 
-method=auto is iterated SRME, and a gentle local subtraction if that proves to help. srme is without
-one. trace-unet learns from a few shots and does the rest. The others are the book's subtractors.
+method=auto is iterated SRME, and a gentle local subtraction where that beats its decoys. If the
+prediction does not fit, it changes nothing. srme is SRME alone. trace-unet learns from a few shots
+and does the rest. The others are the book's subtractors.
 
 Example:
     demultiple process line.sgy primaries.sgy report=line.html
@@ -13,11 +15,14 @@ Example:
 import shlex
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
+from demultiple.errors import InputError
 from demultiple.io.files import require_distinct
 from demultiple.io.scratch import scratch_folder
-from demultiple.predict.plan import Settings
+from demultiple.predict.plan import Settings, Spreading
+from demultiple.predict.transform import bounce_factor
+from demultiple.process.choices import Choices
 from demultiple.process.distributed import check_spreadable, spread_over
 from demultiple.process.editing import edit_traces
 from demultiple.process.facts import file_facts
@@ -25,13 +30,14 @@ from demultiple.process.gridding import lay_grid
 from demultiple.process.keys import EditingKeys, GeometryKeys
 from demultiple.process.memory import workers_within
 from demultiple.process.reading import read_line
-from demultiple.process.stages import Choices, separate_line
+from demultiple.process.stages import band_of, separate_line
 from demultiple.process.subtractors import Method
-from demultiple.process.summary import run_facts
+from demultiple.process.summary import run_facts, summary_file
 from demultiple.program import Output, program
 from demultiple.program.reading import Layered, Reading
 from demultiple.program.words import spelt
 from demultiple.runtime import collected_notes, note
+from demultiple.survey.regularisation import Fill
 
 
 @program
@@ -45,6 +51,8 @@ def main(
     memory: Annotated[float | None, "most memory to use, in GB"] = None,
     scratch: Annotated[Path | None, "folder for scratch files; OUTPUT.scratch if absent"] = None,
     *,
+    summary: Annotated[Output | None, "JSON file for the verdict, warnings and measures"] = None,
+    predicted: Annotated[Output | None, "file for the prediction before local subtraction"] = None,
     reading: Reading,
     geometry: GeometryKeys,
     editing: EditingKeys,
@@ -55,9 +63,17 @@ def main(
     obliquity: Annotated[
         bool | None, "correct for the ghosts' angles; if absent, when that fits better"
     ] = None,
+    bubble: Annotated[float | None, "s of the filter's causal tail, or 0; chosen if absent"] = None,
+    source_depth: Annotated[float | None, "in m, for its ghost; found if absent"] = None,
+    cable_depth: Annotated[float | None, "in m, for its ghost; found if absent"] = None,
+    spreading: Annotated[Spreading | None, "kind of source; the better fit if absent"] = None,
+    grid: Annotated[float | None, "m between bounce points; from the band if absent"] = None,
+    dip: Annotated[
+        float | None,
+        "degrees by which the floor deepens along a lone shot's cable; found if absent",
+    ] = None,
     fill: Annotated[
-        Literal["plain", "offsets", "all"],
-        "what to fill in from local dips: near offsets, or shots too",
+        Fill, "what to fill in from local dips: near offsets, shots too, or also the line's ends"
     ] = "all",
     examples: Annotated[int, "shots that teach trace-unet"] = 20,
     epochs: Annotated[
@@ -68,28 +84,39 @@ def main(
         str | None, "Dask scheduler to spread the work over: tcp://host:port, tls://..., or local"
     ] = None,
 ) -> None:
-    outputs = [each.path for each in (output, multiples, report) if each]
+    outputs = [each.path for each in (output, multiples, report, summary, predicted) if each]
     require_distinct(input, *outputs)
     check_spreadable(cluster, input)
-    srme = Settings(iterations, delay=delay, length=length, obliquity=obliquity, fill=fill)
+    if predicted and method == "trace-unet":
+        raise InputError(
+            "method=trace-unet predicts only a few shots.", "Leave out predicted=, or method=."
+        )
+    srme = Settings(
+        iterations, delay=delay, length=length, obliquity=obliquity, fill=fill, bubble=bubble,
+        source_depth=source_depth, cable_depth=cable_depth, spreading=spreading, grid=grid, dip=dip,
+    )  # fmt: skip
     choices = Choices(srme, method, epochs, examples, memory, device)
     keys = {"method": method, **asdict(reading), **asdict(geometry), **asdict(editing)}
     keys |= {"layered": layered, **asdict(srme), "taper": None}
     keys |= {"examples": examples, "epochs": epochs, "device": device}
     with collected_notes() as notes, reading.open(input) as file:
         line = edit_traces(read_line(file, geometry), editing)
-        grid = lay_grid(line, layered)
-        workers = workers_within(grid, memory)
+        nodes = lay_grid(line, layered)
+        workers = workers_within(nodes, bounce_factor(nodes, band_of(line, nodes), grid), memory)
         checksum, special = file.checksum(), output.path.exists() and not output.path.is_file()
         folder = scratch or Path(f"{output.path.name if special else output.path}.scratch")
         with (
             spread_over(cluster, workers, folder) as spread,
             scratch_folder(folder, f"{checksum} {spelt(keys)}", spread) as space,
         ):
-            found = separate_line(line, grid, choices, space)
+            found = separate_line(line, nodes, choices, space)
             file.copy_to(output.open(), lambda numbers, traces: traces - found.in_input(numbers))
             if multiples:
                 file.copy_to(multiples.open(), lambda numbers, _: found.in_input(numbers))
+            if predicted:
+                file.copy_to(predicted.open(), lambda at, _: found.in_input(at, found.predicted))
+            if summary:
+                summary.open().write(summary_file(found))
             facts = file_facts(file) | run_facts(found)
             if report:
                 from demultiple.process.report import report as page
@@ -101,3 +128,6 @@ def main(
                 report.open().write(text.encode(errors="replace"))
     for name in "Live", "Shots", "Receivers", "Offsets", "SRME", "Subtraction":
         note(f"{name}: {facts[name]}")
+    for warning in found.warnings:
+        note(warning)
+    note(f"Verdict: {facts['Verdict']}")

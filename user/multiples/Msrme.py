@@ -10,11 +10,12 @@ Example:
     demultiple srme < recorded.rsf > predicted.rsf
 """
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from demultiple.cube import Cube
 from demultiple.predict.srme import srme
 from demultiple.program import Stdin, program
+from demultiple.survey.regularisation import Fill
 
 
 @program
@@ -29,8 +30,8 @@ def main(
         "when iterating, correct for the ghosts' angles; whichever fits better if absent",
     ] = None,
     fill: Annotated[
-        Literal["plain", "offsets", "all"] | None,
-        "what to fill in from local dips; plain for one pass and all for more if absent",
+        Fill | None,
+        "what to fill in from local dips; plain for one pass and shots for more if absent",
     ] = None,
     layered: Annotated[
         bool | None, "predict each shot from itself; if absent, when shots are too few"

@@ -8,6 +8,7 @@ import numpy as np
 from demultiple.cube import Array, Axis
 from demultiple.measure.lag import find_lag
 from demultiple.predict.band import Band
+from demultiple.predict.evidence import Evidence
 from demultiple.predict.ghost_scan import scan_ghosts
 from demultiple.predict.ghosts import Ghosts
 from demultiple.predict.iteration import Pass, SurfaceOperator, Wavefield
@@ -15,6 +16,7 @@ from demultiple.predict.plan import Settings
 from demultiple.predict.surface_filter import Support, SurfaceFilter
 from demultiple.predict.trial import Trial, start_trial
 from demultiple.runtime import track
+from demultiple.sampling import shifted
 
 __all__: list[str] = []
 
@@ -35,6 +37,7 @@ FIELD_POWER = 0.5
 DEEP = 12
 # A filter is timid if that multiple's own predicts this many times its energy there.
 TIMID = 1.15
+DECOYS = 2.3, 4.1  # periods
 
 
 @dataclass(frozen=True)
@@ -110,31 +113,52 @@ def estimate_operator(
         traces = trial.traces(raws := trial.predict(ghosts))
     support = _last_support(trial, traces, support, settings, hints)
     power = FIELD_POWER if support.bubble else LAST_POWER
-    shaping = trial.fit(traces, support, power)[0]
-    local = _local_filter(trial, traces, support, shaping, hints)
-    passes.append(Pass(ghosts, local or shaping))
+    shaping, floor = trial.fit(traces, support, power)[0], None
+    if hints.water_times is not None and (hints.shallowest or 0) * band.centre > DEEP:
+        floor = trial.along_first_multiple(hints.water_times)
+    local = None
+    if floor is not None and hints.matched_locally and field.line.grid.layered:
+        local = _local_filter(trial, traces, support, shaping, floor)
     return SurfaceOperator(
-        passes, exponent, support.delay, support.length, support.bubble, local is not None
+        [*passes, Pass(ghosts, local or shaping)],
+        exponent,
+        support.delay,
+        support.length,
+        support.bubble,
+        local is not None,
+        _weigh(trial, traces, support, floor),
     )
 
 
 def _local_filter(
-    trial: Trial, traces: Array, support: Support, shaping: SurfaceFilter, hints: Hints
+    trial: Trial, traces: Array, support: Support, shaping: SurfaceFilter, floor: Array
 ) -> SurfaceFilter | None:
-    """Return a filter for the first multiple alone, if the whole record's is too timid there.
+    """Return a filter for the `floor`'s multiple alone, if the whole record's is too timid there.
 
     A lone shot predicts that multiple best. Where the beds under it dip otherwise, the later ones
     are mistimed, and a filter for all of them gives up the high frequencies.
     """
-    deep = (hints.shallowest or 0) * trial.band.centre > DEEP
-    if not (hints.matched_locally and trial.field.line.grid.layered and deep):
-        return None
-    assert hints.water_times is not None
-    focus = trial.along_first_multiple(hints.water_times)
     shorter = replace(support, bubble=min(support.bubble, BUBBLES[1]))
-    local = trial.fit(traces, shorter, EARLY_POWER, focus=focus)[0]
-    bold, timid = (np.sum((f(traces, focus.shape[1]) * focus) ** 2) for f in (local, shaping))
+    local = trial.fit(traces, shorter, EARLY_POWER, focus=floor)[0]
+    bold, timid = (np.sum((f(traces, floor.shape[1]) * floor) ** 2) for f in (local, shaping))
     return local if bold > TIMID * timid else None
+
+
+def _weigh(trial: Trial, traces: Array, support: Support, floor: Array | None) -> Evidence:
+    """`traces` are the raw prediction, and `floor` the window along the first multiple, if any."""
+    interval = trial.field.line.grid.time.d
+    lags = [round((support.length / 2 + each / trial.band.centre) / interval) for each in DECOYS]
+    models = [shifted(traces, -lag, traces.shape[1]) for lag in (0, *lags)]
+    record = [
+        -trial.misfit(trial.fit(each, support, EARLY_POWER, trial.data)[1]) for each in models
+    ]
+    if floor is None or not (before := np.sum((trial.data * floor) ** 2)):
+        return Evidence(record[0], max(record[1:]))
+    # A long filter could fit anything in so short a window.
+    short = Support(support.delay, support.length, min(support.bubble, support.length))
+    left = (trial.fit(each, short, EARLY_POWER, trial.data, floor)[1] * floor for each in models)
+    along = [float(10 * np.log10(before / (np.sum(each**2) + 1e-6 * before))) for each in left]
+    return Evidence(record[0], max(record[1:]), along[0], max(along[1:]))
 
 
 def _with_or_without(trial: Trial, support: Support) -> Ghosts | None:

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from demultiple.cube import Array, Axis
+from demultiple.predict.evidence import Evidence
 from demultiple.predict.ghosts import Ghosts, corrected
 from demultiple.predict.predictors import Convolution, Predictor
 from demultiple.predict.surface_filter import SurfaceFilter
@@ -48,7 +49,8 @@ class SurfaceOperator:
     delay: float
     length: float
     bubble: float
-    local: bool = False
+    local: bool
+    evidence: Evidence
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> SurfaceOperator:
@@ -56,7 +58,7 @@ class SurfaceOperator:
             Pass(each["ghosts"] and Ghosts(**each["ghosts"]), SurfaceFilter(**each["filter"]))
             for each in stored["passes"]
         ]
-        return replace(cls(**stored), passes=passes)
+        return replace(cls(**stored), passes=passes, evidence=Evidence(**stored["evidence"]))
 
 
 @dataclass(frozen=True)

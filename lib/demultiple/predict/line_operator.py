@@ -97,11 +97,15 @@ def matched_transform(line: RegularLine, band: Band, settings: Settings) -> Tran
     return plan_transform(grid, band, settings.taper, extra, factor, line.delay)
 
 
+def predictor_of(line: RegularLine) -> str:
+    return "dipping" if line.dips else "layered" if line.grid.layered else "line"
+
+
 def wavefield(
     line: RegularLine, transform: Transform, exponent: float, storage: Storage
 ) -> Wavefield:
     gain = spreading_gain(line.grid.time, line.delay, exponent)
-    predictor = PREDICTORS["dipping" if line.dips else "layered" if line.grid.layered else "line"]
+    predictor = PREDICTORS[predictor_of(line)]
     return Wavefield(line, transform, gain, predictor(line, transform, gain, storage))
 
 
@@ -115,7 +119,7 @@ def find_operator(
     device: str,
 ) -> tuple[Wavefield, SurfaceOperator]:
     """Estimate the operator for the likeliest gain, and again if another gain then fits better."""
-    transform, grid = matched_transform(line, band, settings), line.grid
+    transform, grid, kind = matched_transform(line, band, settings), line.grid, predictor_of(line)
     exponents = [EXPONENTS[settings.spreading]] if settings.spreading else [*EXPONENTS.values()]
     if hints.tpow:
         exponents += [exponents[0] - tpow for tpow in GAINS]
@@ -133,7 +137,7 @@ def find_operator(
             field = field_of(exponent)
             return asdict(estimate_operator(field, exponent, band, sample, settings, hints))
 
-        return SurfaceOperator.from_dict(scratch.once(f"operator{exponent}", estimate))
+        return SurfaceOperator.from_dict(scratch.once(f"{kind} operator {exponent}", estimate))
 
     def best_exponent() -> float:
         first, *others = exponents
@@ -143,7 +147,9 @@ def find_operator(
             misfits[each] = refitted_misfit(field, band, few, operator) + PRIOR * (each in others)
         return min(misfits, key=misfits.__getitem__)
 
-    exponent = scratch.once("exponent", best_exponent) if len(exponents) > 1 else exponents[0]
+    exponent = (
+        scratch.once(f"{kind} exponent", best_exponent) if len(exponents) > 1 else exponents[0]
+    )
     for loser in set(exponents) - {exponent}:
         scratch.discard(_name(loser))
     return field_of(exponent), operator_of(exponent)

@@ -1,6 +1,6 @@
 """Removing the surface multiples from a line that is held in arrays."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -10,29 +10,35 @@ from demultiple.cube import Array, Axis
 from demultiple.errors import InputError, suggestion
 from demultiple.io.scratch import Scratch
 from demultiple.predict.plan import Settings
+from demultiple.process.choices import Choices
 from demultiple.process.editing import edit_traces
 from demultiple.process.gridding import lay_grid
 from demultiple.process.keys import EditingKeys
 from demultiple.process.reading import line_of_arrays
-from demultiple.process.stages import Choices, separate_line
-from demultiple.process.summary import run_facts
+from demultiple.process.stages import separate_line
+from demultiple.process.summary import run_facts, summary
+from demultiple.runtime import note
 
 __all__ = ["Separated", "separate"]
 
 _KEYS = (
-    [field.name for field in fields(EditingKeys)],
-    [field.name for field in fields(Settings)],
-    ["method", "epochs", "examples", "device", "layered"],
+    [key.name for key in fields(EditingKeys)],
+    [key.name for key in fields(Settings)],
+    ["method", "epochs", "examples", "device", "layered", "smooth"],
 )
 
 
 @dataclass(frozen=True)
 class Separated:
-    """Arrays shaped like the traces, and what was understood and chosen."""
+    """Arrays shaped like the traces, what was understood and chosen, and the run's summary.
+
+    `summary` holds what `summary=` writes, with the `verdict` and the `warnings`.
+    """
 
     primaries: Array
     multiples: Array
     facts: dict[str, str]
+    summary: dict[str, Any] = field(default_factory=dict)
 
 
 def separate(
@@ -55,7 +61,7 @@ def separate(
             f"There is no key {key}=.", f"{suggestion(key, known)}They are {', '.join(known)}."
         )
     editing, srme, rest = ({name: keys[name] for name in names if name in keys} for names in _KEYS)
-    layered = rest.pop("layered", None)
+    layered, smooth = rest.pop("layered", None), rest.pop("smooth", None)
     choices = Choices(Settings(**srme), **rest)
     values = np.atleast_2d(np.asarray(traces, np.float32))
     try:
@@ -71,8 +77,10 @@ def separate(
             "times).",
         ) from None
     flat = values.reshape(len(here), -1)
-    recording = line_of_arrays(flat, here, there, Axis(flat.shape[1], start, dt))
+    recording = line_of_arrays(flat, here, there, Axis(flat.shape[1], start, dt), smooth)
     line = edit_traces(recording, EditingKeys(**editing))
     found = separate_line(line, lay_grid(line, layered), choices, Scratch())
+    for warning in found.warnings:
+        note(warning)
     multiples = found.in_input(np.arange(len(flat))).reshape(values.shape)
-    return Separated(values - multiples, multiples, run_facts(found))
+    return Separated(values - multiples, multiples, run_facts(found), summary(found))

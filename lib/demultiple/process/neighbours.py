@@ -47,7 +47,9 @@ def compare_neighbours(
     ceiling = running_median(ndimage.maximum_filter1d(power, 3, axis=1), AROUND)
 
     # A focus of the waves is loud too, but the next trace shares it.
-    apart = ~_shared(traces, offsets, (power > LOUD * ceiling).any(axis=1), window, time)
+    apart = ~_shared(
+        traces, offsets, np.asarray((power > LOUD * ceiling).any(axis=1)), window, time
+    )
 
     def noise(gains: Array) -> Array:
         scaled = power / gains[:, None] ** 2

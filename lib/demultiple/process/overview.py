@@ -10,7 +10,7 @@ from demultiple.cube import Array, Axis, Cube
 from demultiple.measure.arrivals import first_arrivals
 from demultiple.measure.leakage import similarity
 from demultiple.ops.selection import evenly_spaced
-from demultiple.process.stages import Separation
+from demultiple.process.separation import Separation
 from demultiple.sampling import sample_at
 from demultiple.survey.geometry import WATER_VELOCITY
 from demultiple.survey.grid import Grid

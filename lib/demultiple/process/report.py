@@ -15,7 +15,7 @@ from demultiple.plot.options import Frame, Shading
 from demultiple.plot.panels import graph, grey
 from demultiple.process import overview
 from demultiple.process.overview import Overview, Triple
-from demultiple.process.stages import Separation
+from demultiple.process.separation import Separation
 
 __all__: list[str] = []
 

@@ -1,172 +1,169 @@
-"""The row of stages that takes an edited line to its multiples. A later run can take each up."""
+"""The row of stages that takes an edited line to its multiples. A later run can take each up.
+
+Before them come `reading.read_line`, which also finds the geometry, and `editing.edit_traces`.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
-from typing import get_args
 
 import numpy as np
 
 from demultiple.cube import Array
 from demultiple.devices import find_device
-from demultiple.errors import InputError, require_positive, suggestion
 from demultiple.io.scratch import Scratch
 from demultiple.predict.band import Band, live_band
 from demultiple.predict.estimation import Hints
 from demultiple.predict.iteration import SurfaceOperator, Wavefield, predict_multiples
 from demultiple.predict.line_operator import find_dips, find_operator, rough_delay
 from demultiple.predict.plan import Settings
-from demultiple.predict.trial import sample_of
-from demultiple.process.editing import EditedLine
+from demultiple.predict.transform import bounce_factor
+from demultiple.predict.trial import GROUPS, sample_of
+from demultiple.process.assessment import Measures, Shot, judge, measure
+from demultiple.process.choices import Choices
+from demultiple.process.diagnosis import diagnose
+from demultiple.process.edited import EditedLine
 from demultiple.process.gathers import Gathers, store_gathers
 from demultiple.process.memory import shots_within
-from demultiple.process.recording import each_shifted
-from demultiple.process.subtractors import (
-    SHOTS_AT_ONCE,
-    SUBTRACTORS,
-    Method,
-    Sample,
-    Shots,
-    Subtractor,
-)
+from demultiple.process.separation import Separation
+from demultiple.process.subtractors import SHOTS_AT_ONCE, SUBTRACTORS, Sample, Shots
 from demultiple.survey.grid import Grid
-from demultiple.survey.regularisation import regularise
+from demultiple.survey.regularisation import RegularLine, regularise
 
 __all__: list[str] = []
 
-
-@dataclass(frozen=True)
-class Choices:
-    """`examples` is the number of shots that teach the trace U-net. `memory` is in GB."""
-
-    srme: Settings = field(default_factory=Settings)
-    method: Method = "auto"
-    epochs: int | None = None
-    examples: int = 20
-    memory: float | None = None
-    device: str = "cpu"
-
-    def __post_init__(self) -> None:
-        require_positive(epochs=self.epochs, examples=self.examples, memory=self.memory)
-        if self.method not in (known := get_args(Method)):
-            raise InputError(
-                f"There is no method {self.method}.",
-                f"{suggestion(self.method, known)}They are {', '.join(known)}.",
-            )
-
-
-@dataclass(frozen=True)
-class Separation:
-    """A line with its multiples, which are at the scale of `line.prepared`."""
-
-    line: EditedLine
-    grid: Grid
-    band: Band
-    field: Wavefield
-    operator: SurfaceOperator
-    subtraction: str
-    multiples: Gathers
-
-    def of_shots(self, shots: range) -> Array:
-        """Return the multiples in `line.recording.read(grid.traces_of(shots))`."""
-        return self.line.restored(self.grid.traces_of(shots), self.multiples.of_shots(shots))
-
-    def in_input(self, places: Array) -> Array:
-        """Return the multiples of traces by their place in the input, on their own time axes."""
-        recording = self.line.recording
-        result = np.zeros((len(places), recording.time.n), np.float32)
-        numbers = np.searchsorted(recording.places, places).clip(max=len(recording.places) - 1)
-        if (live := recording.places[numbers] == places).any():
-            found = self.line.restored(numbers[live], self.multiples.of_traces(numbers[live]))
-            result[live] = each_shifted(found, -recording.lags[numbers[live]])
-        return result
+# From some shots to their multiples, in the traces `grid.traces_of(shots)`
+Multiples = Callable[[range], Array]
+ASSESSED_SHOTS = 16
 
 
 def separate_line(line: EditedLine, grid: Grid, choices: Choices, scratch: Scratch) -> Separation:
-    step = shots_within(grid, choices.memory)
-    settings, time = choices.srme, grid.time
+    """Regularise, estimate the operator, predict, subtract and assess."""
+    band = band_of(line, grid)
+    step = shots_within(grid, bounce_factor(grid, band, choices.srme.grid), choices.memory)
     if choices.device != "cpu":  # refused now, not after the line has been gridded
         find_device(choices.device)
-    sample = _operator_sample(grid)
-    band = live_band(
-        line.prepared(np.concatenate([grid.usable_traces(s[0]) for s in sample])), time.d
+
+    regular = _regularise(line, grid, band, choices.srme, scratch)
+    field, operator = _estimate(line, regular, band, choices, scratch)
+    predict: Multiples = partial(predict_multiples, field, operator)
+    predicted = None
+    if choices.method != "trace-unet":
+        predicted = store_gathers(scratch, "predicted", "Predicting", grid, step, predict)
+        predict = predicted.of_shots
+    subtract, subtraction = _subtractor(line, grid, band, operator, predict, choices)
+    multiples = predicted
+    if subtract is not predict or multiples is None:
+        multiples = store_gathers(
+            scratch, "subtracted", "Subtracting", grid, SHOTS_AT_ONCE, subtract
+        )
+
+    measures = _measure(line, grid, band, predict, multiples)
+    verdict = judge(operator.evidence, measures, guarded=choices.method in ("auto", "srme"))
+    warnings = diagnose(line, field, operator, band, measures, verdict)
+    return Separation(
+        line,
+        grid,
+        band,
+        field,
+        operator,
+        predicted,
+        subtraction,
+        multiples,
+        measures,
+        verdict,
+        warnings,
     )
-    dips = None
+
+
+def band_of(line: EditedLine, grid: Grid) -> Band:
+    numbers = np.concatenate([grid.usable_traces(shots[0]) for shots in _sample(grid)])
+    return live_band(line.prepared(numbers), grid.time.d)
+
+
+def _regularise(
+    line: EditedLine, grid: Grid, band: Band, settings: Settings, scratch: Scratch
+) -> RegularLine:
+    read, dips = line.prepared, None
     if grid.layered:
-        dips = find_dips(line.prepared, grid, band, settings.dip, line.sea_floor_times, scratch)
+        dips = find_dips(read, grid, band, settings.dip, line.sea_floor_times, scratch)
     delay = scratch.once(
-        "delay", lambda: rough_delay(line.prepared, grid, band, settings, sample, dips)
+        "delay", partial(rough_delay, read, grid, band, settings, _sample(grid), dips)
     )
-    regular = regularise(
-        line.prepared, grid, delay, settings.fill, 1 / band.centre, band.high, scratch
+    regular = regularise(read, grid, delay, settings.fill, 1 / band.centre, band.high, scratch)
+    return replace(regular, dips=dips)
+
+
+def _estimate(
+    line: EditedLine, regular: RegularLine, band: Band, choices: Choices, scratch: Scratch
+) -> tuple[Wavefield, SurfaceOperator]:
+    settings, depths = choices.srme, (line.recording.source_depth, line.recording.cable_depth)
+    hints = Hints(line.sea_floor_times, depths, line.suspected_tpow, choices.method != "srme")
+    # In shallow water a flat floor can pass for a dipping one until all the passes have been run.
+    flat = [replace(regular, dips=None)] if regular.dips and settings.dip is None else []
+    found = (
+        find_operator(each, band, _sample(regular.grid), settings, hints, scratch, choices.device)
+        for each in (regular, *flat)
     )
-    regular = replace(regular, dips=dips)
-    field, operator = find_operator(
-        regular, band, sample, settings, _hints(line, choices.method), scratch, choices.device
-    )
-    predict = partial(predict_multiples, field, operator)
-    period = 1 / band.centre / time.d
-
-    def subtractor(method: str, predict: Callable[[range], Array], size: int) -> Subtractor:
-        groups = [_paired(line, grid, each, predict) for each in sample_of(len(grid.shots), size)]
-        return SUBTRACTORS[method](
-            Sample(groups, period, operator.local, choices.epochs, choices.device)
-        )
-
-    if choices.method == "trace-unet":
-        from demultiple.process.few_shots import learn_from_few
-
-        teacher = _subtracting(line, grid, predict, subtractor("auto", predict, 1))
-        learnt, words = learn_from_few(
-            line, grid, teacher, choices.examples, choices.epochs, choices.device
-        )
-        found = store_gathers(
-            scratch, "learned", "Applying the network", grid, SHOTS_AT_ONCE, learnt
-        )
-        return Separation(line, grid, band, field, operator, words, found)
-
-    found = store_gathers(scratch, "predicted", "Predicting", grid, step, predict)
-    chosen = subtractor(choices.method, found.of_shots, SHOTS_AT_ONCE)
-    if chosen.match:
-        subtract = _subtracting(line, grid, found.of_shots, chosen)
-        found = store_gathers(scratch, "subtracted", "Subtracting", grid, SHOTS_AT_ONCE, subtract)
-    return Separation(line, grid, band, field, operator, chosen.description, found)
+    return max(found, key=lambda pair: pair[1].evidence.merit)
 
 
-def _operator_sample(grid: Grid) -> list[range]:
+def _subtractor(
+    line: EditedLine,
+    grid: Grid,
+    band: Band,
+    operator: SurfaceOperator,
+    predict: Multiples,
+    choices: Choices,
+) -> tuple[Multiples, str]:
+    """Return the way to the final multiples, and its description."""
+
+    def paired(shots: range) -> Shots:
+        cuts = np.cumsum([len(grid.shots[shot]) for shot in shots[:-1]], dtype=int)
+        numbers, multiples = grid.traces_of(shots), predict(shots)
+        # A bad trace says nothing about its multiples.
+        data = np.where(grid.usable[numbers, None], line.prepared(numbers), multiples)
+        return list(zip(np.split(multiples, cuts), np.split(data, cuts), strict=True))
+
+    def from_table(method: str, size: int) -> tuple[Multiples, str]:
+        groups = [paired(shots) for shots in sample_of(len(grid.shots), size)]
+        period = 1 / band.centre / grid.time.d
+        sample = Sample(groups, period, operator.local, choices.epochs, choices.device)
+        subtractor = SUBTRACTORS[method](sample)
+        if (match := subtractor.match) is None:
+            return predict, subtractor.description
+        return lambda shots: np.concatenate(match(paired(shots))), subtractor.description
+
+    if choices.method == "auto" and not operator.evidence.convincing:
+        return (lambda shots: 0 * predict(shots)), "none, because decoys fit as well"
+    if choices.method != "trace-unet":
+        return from_table(choices.method, SHOTS_AT_ONCE)
+    from demultiple.process.few_shots import learn_from_few
+
+    teacher = from_table("auto", 1)[0]
+    return learn_from_few(line, grid, teacher, choices.examples, choices.epochs, choices.device)
+
+
+def _measure(
+    line: EditedLine, grid: Grid, band: Band, predict: Multiples, multiples: Gathers
+) -> Measures:
+    shots = []
+    for one in _sample(grid, ASSESSED_SHOTS):
+        numbers = grid.traces_of(one)
+        kept = grid.usable[numbers]
+        parts = line.prepared(numbers), predict(one), multiples.of_shots(one)
+        data, predicted, found = (each[kept] for each in parts)
+        offsets = grid.geometry.offsets[numbers[kept]]
+        shots.append(Shot(data, predicted, found, offsets, line.sea_floor_times[one[0]]))
+    return measure(shots, grid.time, 1 / band.centre / grid.time.d)
+
+
+def _sample(grid: Grid, count: int = GROUPS) -> list[range]:
     """Return single shots from all along the line, but for bad ones and those of the run-in."""
     sources, offsets = grid.sources, grid.geometry.offsets
-    good = np.array([grid.usable[shot].mean() > 0.5 for shot in grid.shots])
-    inner = (sources + offsets.min() / 2 >= sources[0]) & (
-        sources + offsets.max() / 2 <= sources[-1]
-    )
-    for wanted in good & inner & (not grid.layered), good, np.ones_like(good):
-        if len(shots := np.flatnonzero(wanted).tolist()) >= min(len(good), 8) / 2:
-            break
-    return [range(shots[each[0]], shots[each[0]] + 1) for each in sample_of(len(shots), 1)]
-
-
-def _hints(line: EditedLine, method: Method) -> Hints:
-    return Hints(
-        line.sea_floor_times,
-        (line.recording.source_depth, line.recording.cable_depth),
-        line.suspected_tpow,
-        method != "srme",
-    )
-
-
-def _paired(line: EditedLine, grid: Grid, shots: range, predict: Callable[[range], Array]) -> Shots:
-    cuts = np.cumsum([len(grid.shots[shot]) for shot in shots[:-1]], dtype=int)
-    numbers, multiples = grid.traces_of(shots), predict(shots)
-    # A bad trace says nothing about its multiples.
-    data = np.where(grid.usable[numbers, None], line.prepared(numbers), multiples)
-    return list(zip(np.split(multiples, cuts), np.split(data, cuts), strict=True))
-
-
-def _subtracting(
-    line: EditedLine, grid: Grid, predict: Callable[[range], Array], subtractor: Subtractor
-) -> Callable[[range], Array]:
-    """Return the function from some shots to their final multiples."""
-    if (match := subtractor.match) is None:
-        return predict
-    return lambda shots: np.concatenate(match(_paired(line, grid, shots, predict)))
+    share = np.array([grid.usable[shot].mean() for shot in grid.shots])
+    good = share >= share.max() / 2
+    inner = good & (sources + offsets.min() / 2 >= sources[0])
+    inner &= sources + offsets.max() / 2 <= sources[-1]
+    shots = np.flatnonzero(good if grid.layered or inner.sum() < 4 else inner).tolist()
+    return [range(shots[each[0]], shots[each[0]] + 1) for each in sample_of(len(shots), 1, count)]

@@ -58,9 +58,16 @@ class Matching:
                 for each in (fit.explained * fit.presence, fit.presence)
             )
             trust = np.clip(1 - CLEARLY * self.chance * weight / (explained + 1e-20), 0, 1)
-            factors = _spread(np.moveaxis(fit.factors, -1, 0) * trust, self._cell, data.shape)
-            model = multiples = multiples + np.einsum("kij,kij->ij", factors, fit.basis)
+            model = multiples = multiples + self._applied(fit, trust)
         return multiples
+
+    def correction(self, model: Array, left: Array) -> Array:
+        """Return all that one fit of a `model` finds in what is `left`, trusted or not."""
+        return self._applied(self.fit(model, left), 1.0)
+
+    def _applied(self, fit: "LocalFit", trust: Array | float) -> Array:
+        factors = _spread(np.moveaxis(fit.factors, -1, 0) * trust, self._cell, fit.basis.shape[1:])
+        return np.einsum("kij,kij->ij", factors, fit.basis)
 
     @property
     def _cell(self) -> tuple[int, int]:

@@ -118,7 +118,7 @@ def offsets_are_noise(
         below, at, above = energies
         return np.array([(below - above) / 2, below + above - 2 * at])
 
-    return _is_small(*_on_triples(probe, triples, misses), presumed)
+    return _is_small(_on_triples(probe, triples, misses), presumed)
 
 
 def sources_are_noise(probe: Probe, triples: Array, smooth: Array, scatter: Array) -> bool:
@@ -137,7 +137,7 @@ def sources_are_noise(probe: Probe, triples: Array, smooth: Array, scatter: Arra
         steady = 4 * np.sum((after - at) * (at - before), axis=1)
         return np.array([lean * np.sum(miss * change, axis=1), lean**2 * steady])
 
-    return _is_small(*_on_triples(probe, triples, leanings), False)
+    return _is_small(_on_triples(probe, triples, leanings), False)
 
 
 def _on_triples(
@@ -151,8 +151,9 @@ def _on_triples(
     return np.hstack([measure(some, [probe.traces(row) for row in some]) for some in parts])
 
 
-def _is_small(numerators: Array, denominators: Array, presumed: bool) -> bool:
+def _is_small(terms: Array, presumed: bool) -> bool:
     """Tell whether the ratio of two sums is nearer 0 than 1, or if unclear what is `presumed`."""
+    numerators, denominators = terms
     total = denominators.sum()
     if (
         len(numerators) < 12

@@ -82,7 +82,7 @@ def decoded(fields: Fields, encoding: Encoding) -> Positions:
         points = _points(words, scalars, encoding)
         known = np.flatnonzero(np.isfinite(points) & ~blank)
         if not known.size:
-            return Positions(*np.full(points.shape, np.nan + 0j), resolution=0.0)
+            return Positions(lost := np.full(points.shape[1], np.nan + 0j), lost.copy(), 0.0)
         end, trace = divmod(
             known[np.argsort(np.abs(points.flat[known]))[len(known) // 2]], len(points[0])
         )
