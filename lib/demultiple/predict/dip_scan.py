@@ -15,6 +15,7 @@ from demultiple.cube import Array, Axis
 from demultiple.measure.lag import LONGEST_ADVANCE, LONGEST_DELAY, find_lag
 from demultiple.predict.band import Band
 from demultiple.predict.surface_filter import Support, fit_filter
+from demultiple.predict.water_layer import first_multiple_window
 from demultiple.survey.geometry import WATER_VELOCITY
 
 __all__: list[str] = []
@@ -80,18 +81,25 @@ def scan_dip(
     rough = float(slopes[best(spectra(data[near]), echo, np.rint(onset / time.d).astype(int))])
     refined = corrected(corrected(rough, CORRECTION, step), 4 * step, step / 2)
     # Either may be misled, by a refraction or by a strong primary beside the multiple.
-    falls = {each: _fall(data, predict(each), time, band) for each in (0.0, rough, refined)}
+    floor = first_multiple_window(offsets, water_time, time)
+    falls = {each: _fall(data, predict(each), floor, time, band) for each in (0.0, rough, refined)}
     falls[0.0] += DECISIVE * abs(falls[0.0])
     return max(falls, key=falls.__getitem__)
 
 
-def _fall(data: Array, predicted: Array, time: Axis, band: Band) -> float:
-    """Return the share of the mean magnitude that one short filter takes out, after a gain."""
-    gain = np.maximum(time.coordinates, 0).astype(np.float32)
-    support = Support(time.d * find_lag(data, predicted, time), 4 / band.centre)
-    data, predicted = data * gain, predicted * gain
-    left = data - fit_filter(predicted, data, time.d, band, support, 0.5, data)(predicted, time.n)
-    return float(1 - np.abs(left).mean() / (np.abs(data).mean() or 1))
+def _fall(data: Array, predicted: Array, floor: Array, time: Axis, band: Band) -> float:
+    """Return the share of the mean magnitude that a short filter takes out, after a gain.
+
+    That of the whole shot is added to that within the window along the `floor`'s multiple.
+    """
+    gain, total = np.maximum(time.coordinates, 0).astype(np.float32), 0.0
+    for window in np.ones_like(floor), floor:
+        support = Support(time.d * find_lag(data, predicted * window, time), 4 / band.centre)
+        target, model = data * gain, predicted * gain
+        shaping = fit_filter(model, target, time.d, band, support, 0.5, target, window)
+        if before := np.abs(target * window).sum():
+            total += 1 - np.abs((target - shaping(model, time.n)) * window).sum() / before
+    return float(total)
 
 
 def _around_zero(width: float, step: float) -> Array:

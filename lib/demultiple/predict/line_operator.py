@@ -22,7 +22,6 @@ from demultiple.predict.iteration import (
 from demultiple.predict.plan import Settings
 from demultiple.predict.predictors import PREDICTORS, Storage
 from demultiple.predict.transform import Transform, bounce_factor, plan_transform
-from demultiple.survey.dip import Dips
 from demultiple.survey.geometry import WATER_VELOCITY
 from demultiple.survey.grid import Grid, Read
 from demultiple.survey.regularisation import RegularLine
@@ -39,32 +38,34 @@ FEWEST_TRACES = 12  # for a dip
 
 def find_dips(
     read: Read, grid: Grid, band: Band, dip: float | None, water_times: Array, scratch: Scratch
-) -> Dips | None:
-    """Return the sea floor's dip under each shot of a layered grid, or None if it is flat.
+) -> Array | None:
+    """Return the sea floor's slope in s/m under each shot of a layered grid, or None if flat.
 
     A given `dip` is in degrees, and positive where the water deepens towards the cable's end.
     """
     known = np.isfinite(water_times) & (water_times > 0)
-    times, count = np.where(known, water_times, grid.time.last), len(grid.shots)
+    count = len(grid.shots)
     if dip is not None:
         sides = np.array([np.sign(grid.geometry.offsets[shot].sum()) or 1 for shot in grid.shots])
-        return Dips(2 * np.sin(np.radians(dip)) / WATER_VELOCITY * sides, times) if dip else None
+        return 2 * np.sin(np.radians(dip)) / WATER_VELOCITY * sides if dip else None
     transform = plan_transform(grid, band, 0.1, 0, bounce_factor(grid, band, None))
     slopes = scratch.array("dips", (count,), float)
 
     def scan(shots: range) -> None:
         def predict(slope: float) -> Array:
-            line = RegularLine(grid, read, 0.0, dips=Dips(np.full(count, slope), times))
+            line = RegularLine(grid, read, 0.0, slopes=np.full(count, slope))
             field = wavefield(line, transform, EXPONENTS["point"], Storage(Scratch()))
             return predict_multiples(field, None, shots)[grid.usable[grid.shots[shots[0]]]]
 
         if known[shots[0]] and len(numbers := grid.usable_traces(shots[0])) >= FEWEST_TRACES:
             offsets = grid.geometry.offsets[numbers]
-            found = scan_dip(read(numbers), predict, offsets, grid.time, times[shots[0]], band)
+            found = scan_dip(
+                read(numbers), predict, offsets, grid.time, water_times[shots[0]], band
+            )
             slopes[shots.start : shots.stop] = np.array([found])
 
     scratch.each("dips", count, 1, "Finding dips", scan)
-    return Dips(slopes[:], times) if slopes[:].any() else None
+    return slopes[:] if slopes[:].any() else None
 
 
 def rough_delay(
@@ -73,7 +74,7 @@ def rough_delay(
     band: Band,
     settings: Settings,
     sample: Sequence[range],
-    dips: Dips | None = None,
+    slopes: Array | None = None,
 ) -> float:
     """Return the wavelet's delay in s, from a few shots that are each predicted from themselves.
 
@@ -81,7 +82,7 @@ def rough_delay(
     """
     if settings.delay is not None:
         return settings.delay
-    line = RegularLine(Grid(grid.geometry, grid.time, True, grid.usable), read, 0.0, dips=dips)
+    line = RegularLine(Grid(grid.geometry, grid.time, True, grid.usable), read, 0.0, slopes=slopes)
     field = wavefield(line, matched_transform(line, band, settings), 0.0, Storage(Scratch()))
     data = np.concatenate([read(grid.traces_of(shots[:1])) for shots in sample])
     raw = np.concatenate([predict_multiples(field, None, shots[:1]) for shots in sample])
@@ -98,7 +99,9 @@ def matched_transform(line: RegularLine, band: Band, settings: Settings) -> Tran
 
 
 def predictor_of(line: RegularLine) -> str:
-    return "dipping" if line.dips else "layered" if line.grid.layered else "line"
+    if line.slopes is not None:
+        return "dipping"
+    return "layered" if line.grid.layered else "line"
 
 
 def wavefield(

@@ -18,6 +18,7 @@ from demultiple.cube import Array
 from demultiple.io.scratch import Scratch, Stored
 from demultiple.predict.product import banded_product, layered_product
 from demultiple.predict.transform import Spectra, Transform
+from demultiple.survey.dip import tilted
 from demultiple.survey.regularisation import RegularLine
 
 __all__: list[str] = []
@@ -105,45 +106,43 @@ def _from_each_shot(line: RegularLine, transform: Transform, gain: Array, _: Sto
 
 def _layered(line: RegularLine, transform: Transform, gain: Array, rows: Array) -> Convolution:
     spectra = transform.to_frequency(line.gathers(rows) * gain)
+    return Convolution(spectra, _with_own(spectra))
 
+
+def _with_own(spectra: Spectra) -> Callable[[Spectra, slice], list[Array]]:
     def apply(left: Spectra, columns: slice) -> list[Array]:
-        repeats = left[0].shape[1] // len(rows)
+        repeats = left[0].shape[1] // spectra[0].shape[1]
         return [
             layered_product(first, np.repeat(second, repeats, axis=1))[..., columns]
             for first, second in zip(left, spectra, strict=True)
         ]
 
-    return Convolution(spectra, apply)
+    return apply
 
 
 def _over_a_dip(line: RegularLine, transform: Transform, gain: Array, _: Storage) -> Predictor:
-    """P(k, r) is the shot's own trace too, but delayed as the layers get deeper towards k.
+    """The shot stands for its neighbours too, but their primaries come later down the dip.
 
-    The gathers have their dip taken out, so the delay is exp(-i w q k) for the slope q. The method
-    is our own, and exact for the first multiple of a plane floor to second order in the dip.
+    With the dip taken out of both, M(r) = -sum_k P(k) exp(-i w q k) P0(r - k) for the slope q. The
+    method is our own. It holds for plane, parallel beds, and best away from zero offset.
     """
     return partial(_dipping, line, transform, gain)
 
 
 def _dipping(line: RegularLine, transform: Transform, gain: Array, rows: Array) -> Convolution:
-    flat, grid, dips = _layered(line, transform, gain, rows), line.grid, line.dips
-    assert dips is not None
+    grid, gathers = line.grid, line.gathers(rows)
+    assert line.slopes is not None
+    pairs = zip(gathers, line.slopes[rows], strict=True)
+    delayed = [tilted(each, grid.offsets, grid.time, line.delay, 2 * q) for each, q in pairs]
+    convolve = _with_own(transform.to_frequency(np.array(delayed) * gain))
     mirrors = np.array([grid.mirror_columns(grid.geometry.offsets[grid.shots[i]]) for i in rows])
 
     def apply(left: Spectra, columns: slice) -> list[Array]:
-        repeats, delayed = left[0].shape[1] // len(rows), []
-        for level, spectrum in zip(transform.levels, left, strict=True):
-            positions = (
-                grid.offsets[:, None] + grid.spacing * np.arange(level.factor) / level.factor
-            )
-            delays = dips.delays(np.repeat(rows, repeats), positions.ravel()).astype(np.float32)
-            angles = 2 * np.pi * transform.frequencies(level).astype(np.float32)[:, None, None]
-            delayed.append(spectrum * np.exp(-1j * angles * delays).reshape(spectrum.shape))
         # The gathers' other side is a mirror image, and so must that of their multiples be.
-        taken = np.repeat(mirrors, repeats, axis=0)[None, :, columns]
-        return [np.take_along_axis(each, taken, 2) for each in flat.apply(delayed, slice(None))]
+        taken = np.repeat(mirrors, left[0].shape[1] // len(rows), axis=0)[None, :, columns]
+        return [np.take_along_axis(each, taken, 2) for each in convolve(left, slice(None))]
 
-    return Convolution(flat.spectra, apply)
+    return Convolution(transform.to_frequency(gathers * gain), apply)
 
 
 PREDICTORS: dict[str, Callable[[RegularLine, Transform, Array, Storage], Predictor]] = {

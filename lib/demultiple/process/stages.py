@@ -84,14 +84,14 @@ def band_of(line: EditedLine, grid: Grid) -> Band:
 def _regularise(
     line: EditedLine, grid: Grid, band: Band, settings: Settings, scratch: Scratch
 ) -> RegularLine:
-    read, dips = line.prepared, None
+    read, slopes = line.prepared, None
     if grid.layered:
-        dips = find_dips(read, grid, band, settings.dip, line.sea_floor_times, scratch)
+        slopes = find_dips(read, grid, band, settings.dip, line.sea_floor_times, scratch)
     delay = scratch.once(
-        "delay", partial(rough_delay, read, grid, band, settings, _sample(grid), dips)
+        "delay", partial(rough_delay, read, grid, band, settings, _sample(grid), slopes)
     )
     regular = regularise(read, grid, delay, settings.fill, 1 / band.centre, band.high, scratch)
-    return replace(regular, dips=dips)
+    return replace(regular, slopes=slopes)
 
 
 def _estimate(
@@ -100,7 +100,11 @@ def _estimate(
     settings, depths = choices.srme, (line.recording.source_depth, line.recording.cable_depth)
     hints = Hints(line.sea_floor_times, depths, line.suspected_tpow, choices.method != "srme")
     # In shallow water a flat floor can pass for a dipping one until all the passes have been run.
-    flat = [replace(regular, dips=None)] if regular.dips and settings.dip is None else []
+    flat = (
+        [replace(regular, slopes=None)]
+        if regular.slopes is not None and settings.dip is None
+        else []
+    )
     found = (
         find_operator(each, band, _sample(regular.grid), settings, hints, scratch, choices.device)
         for each in (regular, *flat)

@@ -37,7 +37,7 @@ def verdict_text(found: Separation) -> str:
 def chosen_settings(found: Separation) -> dict[str, Any]:
     """Return what SRME used, under the names of the keys. The ghosts cannot tell the two depths
     apart, so they may be swapped."""
-    operator, grid, dips = found.operator, found.grid, found.field.line.dips
+    operator, grid, slopes = found.operator, found.grid, found.field.line.slopes
     ghosts = operator.passes[-1].ghosts
     settings: dict[str, Any] = {
         "iterations": len(operator.passes),
@@ -50,9 +50,9 @@ def chosen_settings(found: Separation) -> dict[str, Any]:
     }
     if ghosts:
         settings |= dict(zip(("source_depth", "cable_depth"), ghosts.depths, strict=True))
-    if dips:
+    if slopes is not None:
         sides = [np.sign(grid.geometry.offsets[shot].sum()) or 1 for shot in grid.shots]
-        sine = np.median(dips.slopes * sides) * WATER_VELOCITY / 2
+        sine = np.median(slopes * sides) * WATER_VELOCITY / 2
         settings["dip"] = round(float(np.degrees(np.arcsin(sine))), 1)
     return settings
 

@@ -1,7 +1,5 @@
 """A shot over a plane sea floor that dips, and the same shot as if the floor were flat."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from demultiple.cube import Array, Axis
@@ -11,29 +9,12 @@ from demultiple.survey.geometry import WATER_VELOCITY
 __all__: list[str] = []
 
 
-@dataclass(frozen=True)
-class Dips:
-    """For each shot, the `slopes` of the sea floor's vertical two-way time along the line in s/m,
-    which are 2 sin(dip) / c, and those `water_times` at the source in s."""
-
-    slopes: Array
-    water_times: Array
-
-    def delays(self, shots: Array, positions: Array) -> Array:
-        """Return how much later an echo is at some `positions` from each source, in s.
-
-        The echo leaves the surface at the angle at which the source's own came up there.
-        """
-        times = self.water_times[shots, None]
-        cosines = times / np.hypot(times, positions / WATER_VELOCITY)
-        return self.slopes[shots, None] * positions * cosines
-
-
 def tilted(traces: Array, offsets: Array, time: Axis, delay: float, slope: float) -> Array:
     """Return a shot (traces, times) with its reflectors tilted by `slope` about the source.
 
     A reflection's time after NMO at the water's velocity grows by `slope` times half the offset,
-    which is where its midpoint lies. `delay` is the wavelet's, in s.
+    which is where its midpoint lies. The slope is 2 sin(dip) / c in s/m, and `delay` is the
+    wavelet's in s.
     """
     if not slope:
         return traces

@@ -8,7 +8,7 @@ import numpy as np
 
 from demultiple.cube import Array
 from demultiple.io.scratch import Scratch
-from demultiple.survey.dip import Dips, tilted
+from demultiple.survey.dip import tilted
 from demultiple.survey.filling import Filling, plan_filling
 from demultiple.survey.grid import Grid, Read
 from demultiple.survey.sections import Sections
@@ -23,7 +23,7 @@ class RegularLine:
     """A shot gather at every node of `grid`, with every offset on both sides.
 
     `delay` is the wavelet's, in s. On a layered grid there are no `sections`: each shot is
-    mirrored, after its `dips` are taken out.
+    mirrored, after the sea floor's dip is taken out. `slopes` gives that for each shot, in s/m.
     """
 
     grid: Grid
@@ -31,7 +31,7 @@ class RegularLine:
     delay: float
     sections: Sections | None = None
     filling: Filling | None = None
-    dips: Dips | None = None
+    slopes: Array | None = None
 
     def gathers(self, rows: Array) -> Array:
         """Return some sorted rows of the grid, as (rows, offsets, times)."""
@@ -44,7 +44,7 @@ class RegularLine:
     def collect(self, values: Array, shots: range, columns: slice) -> Array:
         """Return the shots' own traces, from some `columns` of the rows `grid.rows_of(shots)`."""
         traces = self.grid.collect(values, shots, self.delay, columns)
-        if self.dips is None:
+        if self.slopes is None:
             return traces
         gathers = np.split(traces, np.cumsum([len(self.grid.shots[shot]) for shot in shots])[:-1])
         pairs = zip(gathers, shots, strict=True)
@@ -57,7 +57,7 @@ class RegularLine:
         return self.grid.mirrored(flattened, [shot], self.delay)
 
     def _tilted(self, traces: Array, numbers: Array, shot: int, way: int) -> Array:
-        slope = 0.0 if self.dips is None else way * self.dips.slopes[shot]
+        slope = 0.0 if self.slopes is None else way * self.slopes[shot]
         offsets = self.grid.geometry.offsets[numbers]
         return tilted(traces, offsets, self.grid.time, self.delay, slope)
 
