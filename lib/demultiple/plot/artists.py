@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.image import AxesImage
+from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from demultiple.cube import Array
@@ -32,7 +34,8 @@ def draw(figure: Figure, cell: SubplotSpec, plot: Plot) -> Axes | None:
         return None
     axes, layers = figure.add_subplot(cell), _layers(plot)
     for index, layer in enumerate(layers):
-        {"grey": _grey, "graph": _graph, "wiggle": _wiggle}[layer.kind](axes, layer)
+        artists = {"grey": _grey, "graph": _graph, "wiggle": _wiggle, "classes": _classes}
+        artists[layer.kind](axes, layer)
         if index == 0:
             _frame(axes, layer.style)
             axes.autoscale(False)
@@ -83,6 +86,11 @@ def _frame(axes: Axes, style: dict[str, Any]) -> None:
     axes.grid(style["grid"])
     if isinstance(axes.xaxis.get_major_locator(), MaxNLocator):
         axes.locator_params("x", nbins=5)
+    for axis, marks in zip((axes.xaxis, axes.yaxis), style.get("marks", ()), strict=False):
+        if marks:
+            axis.set_ticks(*marks)
+    if style.get("true_scale"):
+        axes.set_aspect("equal")
     if not style["axes"]:
         axes.set_axis_off()
 
@@ -111,6 +119,17 @@ def _grey(axes: Axes, plot: Plot) -> None:
     )
     if style["bar"] is not None:
         axes.figure.colorbar(image, ax=axes, label=style["bar"], pad=0.02)
+
+
+def _classes(axes: Axes, plot: Plot) -> None:
+    style, values = plot.style, plot.arrays["image"]
+    scale = {"colours": ListedColormap(style["colours"]), "range": (0, len(style["colours"]) - 1)}
+    image = _image(
+        axes, values.T if style["transposed"] else values, *_oriented(style, style["edges"]), scale
+    )
+    image.set_interpolation("nearest")  # between two classes there is no third
+    keys = [Patch(facecolor=colour, edgecolor="black") for colour in style["colours"]]
+    axes.legend(keys, style["legend"], frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _graph(axes: Axes, plot: Plot) -> None:

@@ -47,6 +47,13 @@ def combine(layout: Layout, parts: Sequence[Plot]) -> Plot:
     return Plot("grid", {"shape": shape, "cells": cells, "stretch": stretch}, parts=list(parts))
 
 
+def sized(plot: Plot, width: float, height: float) -> Plot:
+    """Return a still picture stretched to a size in inches."""
+    own = inches(plot)
+    stretch = [width / own[0], height / own[1]]
+    return Plot("grid", {"shape": [1, 1], "cells": [[0, 0]], "stretch": stretch}, parts=[plot])
+
+
 def frames(plot: Plot) -> list[Plot]:
     """Return the still pictures in a plot. Beside a longer movie, a shorter one holds its end."""
     if plot.kind == "movie":

@@ -1,6 +1,7 @@
 """Single panels. A cube with more axes than a panel shows becomes a movie."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from demultiple.runtime import note
 __all__: list[str] = []
 
 MOST_FRAMES = 24
+# Places along an axis, and what is written at them
+Marks = tuple[Sequence[float], Sequence[str]]
 
 
 def grey(cube: Cube, frame: Frame = Frame(), shading: Shading = Shading()) -> Plot:
@@ -104,6 +107,26 @@ def wiggle(
         )
 
     return _movie(cube, panel)
+
+
+def classes(cube: Cube, frame: Frame, colours: Mapping[str, str]) -> Plot:
+    """Draw a panel whose samples count from 0 among some named `colours`."""
+    style = frame.style(cube, cube.axis(2), upright=True) | {
+        "edges": [_edges(cube.axis(1)), _edges(cube.axis(2))],
+        "legend": list(colours),
+        "colours": list(colours.values()),
+    }
+    return Plot("classes", style, {"image": cube.values})
+
+
+def marked(panel: Plot, horizontal: Marks | None, vertical: Marks | None = None) -> Plot:
+    """Put marks of one's own on a panel's axes, in place of their coordinates."""
+    return replace(panel, style=panel.style | {"marks": [horizontal, vertical]})
+
+
+def to_scale(panel: Plot) -> Plot:
+    """Give both axes of a panel one scale, as on a map."""
+    return replace(panel, style=panel.style | {"true_scale": True})
 
 
 def _real(cube: Cube) -> Array:

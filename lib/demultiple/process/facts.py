@@ -31,8 +31,9 @@ def line_facts(line: EditedLine, grid: Grid) -> dict[str, str]:
     split = offsets.min() < -grid.spacing and offsets.max() > grid.spacing
     return {
         "Live": f"{len(offsets):,} of {count:,} traces; "
-        f"{count - len(offsets):,} dead, broken or auxiliary, "
-        f"{np.sum(steps < 0.2 * grid.spacing):,} repeated, "
+        f"{count - len(offsets):,} dead, broken, auxiliary, without a position, or of another "
+        "streamer or source; "
+        f"{np.sum(steps < 0.2 * grid.spacing):,} repeated; "
         f"{np.sum(sizes.max() - sizes):,} missing from their shots",
         "Shots": f"{len(sizes):,}, {grid.shot_spacing:.4g} m apart over "
         f"{np.ptp(grid.sources):,.0f} m; {skipped:,.0f} skipped"

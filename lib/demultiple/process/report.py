@@ -3,110 +3,91 @@
 import base64
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import version
+from itertools import chain
 
 import numpy as np
 
-from demultiple.cube import Cube
 from demultiple.pages import template
 from demultiple.plot import render
 from demultiple.plot.description import Plot
-from demultiple.plot.layouts import combine
-from demultiple.plot.options import Frame, Shading
-from demultiple.plot.panels import graph, grey
-from demultiple.process import overview
-from demultiple.process.overview import Overview, Triple
+from demultiple.process.assessment import CLEAR_FALL, LITTLE_LEFT, Measures
+from demultiple.process.edits import Edit, described
+from demultiple.process.line_figures import edit_figures, geometry_figures, profile_figures
+from demultiple.process.numbering import channel_numbering, shot_numbering
+from demultiple.process.profiles import removal_profiles
+from demultiple.process.recording import Recording
 from demultiple.process.separation import Separation
+from demultiple.process.summary import all_warnings, verdict_text
+from demultiple.process.trace_figures import trace_figures
 
 __all__: list[str] = []
 
-# With fewer shots, the sections would show nothing.
-FEWEST_SHOTS = 8
+LISTED_EDITS = 30
 
 
 def report(
-    separation: Separation, name: str, facts: Mapping[str, str], notes: Sequence[str], command: str
+    found: Separation, name: str, facts: Mapping[str, str], notes: Sequence[str], command: str
 ) -> str:
-    figures = [
-        {
-            "heading": heading,
-            "caption": caption,
-            "png": base64.b64encode(render.png(plot, 100)).decode(),
-        }
-        for heading, caption, plot in _figures(separation)
-    ]
+    """Return the page. `facts` and `notes` that have a section of their own are left to it."""
+    line, recording = found.line, found.line.recording
+    shots, channels = shot_numbering(recording, found.grid), channel_numbering(recording)
+    removal = removal_profiles(found, channels)
+    changed = bool(np.any(removal[0].share > 0))
+    elsewhere = {*line.warnings, *found.warnings, *described(line.edits)}
     return template("report.html").render(
         name=name,
-        facts=facts,
-        notes=notes,
+        verdict=found.verdict,
+        reason=verdict_text(found).removeprefix(f"{found.verdict}."),
+        measures=_in_words(found.measures, changed),
+        warnings=dict.fromkeys(all_warnings(found)),
+        facts={key: text for key, text in facts.items() if key not in ("Verdict", "Edited")},
+        edits=[_edit_row(edit, recording) for edit in line.edits[:LISTED_EDITS]],
+        unlisted=len(line.edits[LISTED_EDITS:]),
+        edited=edit_figures(found, shots, channels),
+        notes=[text for text in dict.fromkeys(notes) if text not in elsewhere],
+        figures=chain(
+            profile_figures(found, shots, channels, removal),
+            geometry_figures(found, shots),
+            trace_figures(found, shots, changed),
+        ),
+        drawn=_drawn,
         command=command,
-        figures=figures,
         version=version("demultiple"),
     )
 
 
-def _figures(separation: Separation) -> Iterator[tuple[str, str, Plot]]:
-    grid, views = separation.grid, Overview(separation)
-    counts, fold = overview.coverage(grid)
-    shading = Shading(color="viridis", minval=0, maxval=max(2, counts.values.max()), scalebar=True)
-    panels = grey(counts, Frame("Live traces"), shading), graph(fold, Frame("Fold", min2=0))
+def _drawn(plot: Plot) -> str:
+    return base64.b64encode(render.png(plot, 100)).decode()
+
+
+def _in_words(measures: Measures, changed: bool) -> Iterator[str]:
+    periodicity = (
+        f"The near traces' autocorrelation at the water's period is "
+        f"{measures.periodicity_before:.2f}"
+    )
+    if not changed:
+        yield f"{periodicity}."
+        return
     yield (
-        "Geometry",
-        "Distances are from the first source along the line.",
-        combine("SideBySideIso", panels),
+        f"A fall of {CLEAR_FALL:g} dB along the multiples is a clear one. Strong primaries or "
+        "noise keep it lower, however well the multiples are removed."
     )
-
-    shots = views.shots()
-    for number, (distance, shot) in enumerate(shots.items()):
-        caption = f"The shot at {distance:,.0f} m. Amplitudes are multiplied by time."
-        yield "" if number else "Shots", caption, _three(shot)
-    near = judged = next(iter(shots.values()))
-    if len(grid.shots) >= FEWEST_SHOTS:
-        near, stack, gradient = views.sections()
-        yield "Near-offset section", "The nearest trace of each shot.", _three(judged := near)
-        caption = (
-            f"A rough stack of the {overview.STACKED_TRACES} nearest offsets, at 1,500 m/s and "
-            f"{gradient:g} m/s more for each second below the sea floor."
-        )
-        yield "Stack", caption, _three(stack)
-
-    lags, shading = overview.autocorrelations(near), Shading(clip=0.15)
-    panels = grey(lags.before, Frame("Before"), shading), grey(lags.after, Frame("After"), shading)
+    yield f"{periodicity} before, and {measures.periodicity_after:.2f} after."
     yield (
-        "Autocorrelations",
-        "Multiples show at the water layer's period, and should fade.",
-        combine("SideBySideIso", panels),
+        f"In what SRME left, the prediction finds {measures.leftover:.1f} dB more than mistimed "
+        f"decoys do. Under {LITTLE_LEFT:g} dB, little that is like the multiples was left."
     )
-    curves = graph(
-        overview.spectra(list(shots.values())),
-        Frame(screenratio=0.45),
-        legend=["Before", "After", "Removed"],
-        colours=[7, 6, 5],
-        dashes=[0, 0, 1],
+    yield (
+        f"Beyond that, the subtraction departed from the prediction by {measures.unexplained:.0%} "
+        "of its energy. A large share may be primaries."
     )
-    yield "Spectra", "Of the shots above.", curves
-    shading = Shading(color="magma", minval=0, maxval=1, scalebar=True)
-    caption = (
-        "Where what was removed resembles what was kept. Bright patches are primaries that lost "
-        "amplitude, multiples that partly stay, or the two running side by side: look at those."
-    )
-    panels = (
-        grey(_gained(judged.after), Frame("After"), Shading(pclip=97)),
-        grey(overview.suspected_damage(judged), Frame("Suspected damage"), shading),
-    )
-    yield "Suspected damage to primaries", caption, combine("SideBySideIso", panels)
 
 
-def _gained(cube: Cube) -> Cube:
-    return cube.like(cube.values * np.maximum(cube.axis(1).coordinates, 0))
-
-
-def _three(view: Triple) -> Plot:
-    shading = Shading(pclip=97, clipfrom=_gained(view.before))
-    parts = {"Before": view.before, "After": view.after, "Removed": view.removed}
-    return combine(
-        "SideBySideAniso",
-        [
-            grey(_gained(cube), Frame(title, screenratio=0.7), shading)
-            for title, cube in parts.items()
-        ],
-    )
+def _edit_row(edit: Edit, recording: Recording) -> tuple[str, str, str, str]:
+    where = f"{edit.what.capitalize()} {edit.number}"
+    if edit.what == "trace":
+        trace = np.searchsorted(recording.places, edit.number - 1)
+        where += f" (shot {recording.shot_numbers[trace]}, channel {recording.channels[trace]})"
+    fault = edit.fault + (f" by {1e3 * abs(edit.delay):.1f} ms" if edit.delay else "")
+    done = "kept out; multiples subtracted" if edit.factor else "kept out; left unchanged"
+    return where, fault, f"{edit.factor:.2f}", "mended for the prediction" if edit.mended else done
