@@ -10,7 +10,7 @@ import numpy as np
 from demultiple.pages import template
 from demultiple.plot import render
 from demultiple.plot.description import Plot
-from demultiple.process.assessment import CLEAR_FALL, LITTLE_LEFT, Measures
+from demultiple.process.assessment import CLEAR_FALL, LITTLE_LEFT, MOST_UNEXPLAINED, Measures
 from demultiple.process.edits import Edit, described
 from demultiple.process.line_figures import edit_figures, geometry_figures, profile_figures
 from demultiple.process.numbering import channel_numbering, shot_numbering
@@ -69,8 +69,8 @@ def _in_words(measures: Measures, changed: bool) -> Iterator[str]:
         yield f"{periodicity}."
         return
     yield (
-        f"A fall of {CLEAR_FALL:g} dB along the multiples is a clear one. Strong primaries or "
-        "noise keep it lower, however well the multiples are removed."
+        f"The fall along the multiples is {measures.fall:.1f} dB, and counts as clear from "
+        f"{CLEAR_FALL:g} dB. Strong primaries or noise keep it low, however good the result."
     )
     yield f"{periodicity} before, and {measures.periodicity_after:.2f} after."
     yield (
@@ -79,7 +79,7 @@ def _in_words(measures: Measures, changed: bool) -> Iterator[str]:
     )
     yield (
         f"Beyond that, the subtraction departed from the prediction by {measures.unexplained:.0%} "
-        "of its energy. A large share may be primaries."
+        f"of its energy. Over {MOST_UNEXPLAINED:.0%}, it may have taken primaries."
     )
 
 
