@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 __all__: list[str] = []
 
 Item = TypeVar("Item")
+Result = TypeVar("Result")
+MOST_AT_ONCE = 4
 
 log = logging.getLogger("demultiple")
 
@@ -40,6 +42,18 @@ def collected_notes() -> Iterator[list[str]]:
 def track(items: Sequence[Item], label: str) -> Iterable[Item]:
     """Iterate over the steps of some long work."""
     return progress_display(items, label) if progress_display else items
+
+
+def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """Yield each item's result in order. A few are worked on at once, which bounds the memory."""
+    if (count := min(threads(), MOST_AT_ONCE)) == 1:
+        yield from map(work, items)
+        return
+    from concurrent.futures import ThreadPoolExecutor  # every program loads this module
+
+    with ThreadPoolExecutor(count) as pool:
+        for start in range(0, len(items), count):
+            yield from pool.map(work, items[start : start + count])
 
 
 def threads() -> int:

@@ -48,3 +48,22 @@ def test_local_dips_fill_far_better_than_splines_and_moveout(near, step, side):
     exact = diffractions(grid.nodes[rows, None], grid.offsets[inner])
     before, after = (snr(each.spread(rows)[:, inner], exact) for each in (plain, filled))
     assert after > before + 5
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_the_line_goes_on_past_its_ends_along_the_dips(side):
+    def sea_floor(sources, offsets):
+        vertical = 0.5 + 6e-5 * (sources + offsets / 2)
+        return ricker(TIME.coordinates - np.hypot(vertical, offsets / 1500)[..., None], 13)
+
+    sources, offsets = np.meshgrid(np.arange(0, 1000, 25.0), side * 25.0 * np.arange(40))
+    geometry = Geometry(sources.ravel(), offsets.ravel())
+    traces = sea_floor(geometry.sources, geometry.offsets).astype("f4")
+    grid = Grid(geometry, TIME, margin=0.6)
+    plain = Sections.recorded(grid, traces.__getitem__, 0, Scratch())
+    extended = plan_filling(plain, 1 / 14, 38, ends=True).filled(Scratch())
+    for beyond in -25.0 * np.arange(1, 6), 975 + 25.0 * np.arange(1, 6):
+        exact = sea_floor(beyond, side * 500.0)
+        before, after = (snr(each.at(side * 20, beyond), exact) for each in (plain, extended))
+        assert before < 5
+        assert after > 18

@@ -17,7 +17,7 @@ __all__: list[str] = []
 
 Verdict = Literal["removed", "doubtful", "nothing removed"]
 
-# These limits are calibrated on lines with known answers, by benchmarks/verdicts.py.
+# These limits are calibrated on lines with known answers, by benchmarks/field_scores.py.
 CLEAR_FALL = 6.0  # dB
 LEAST_FALL = 0.3  # dB
 LITTLE_LEFT = 1.2  # dB over a decoy's

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import fft, sparse
 
 from demultiple.cube import Array
-from demultiple.runtime import threads
+from demultiple.runtime import in_threads
 from demultiple.survey.lapped import Lapped
 
 __all__: list[str] = []
@@ -48,18 +48,20 @@ def interpolate_shots(
         return (aliases / aliases.sum(axis=0)).reshape(power.shape)
 
     windows, result, first = Lapped(stuffed.shape, size), np.zeros_like(stuffed), shares(prior)
-    for strip in range(windows.strips):
-        spectra = fft.rfft(windows.cut(stuffed, strip), workers=threads())[..., : len(frequencies)]
-        spectra = fft.fft2(spectra, axes=(2, 3), workers=threads())
+
+    def unaliased(strip: int) -> Array:
+        spectra = fft.rfft(windows.cut(stuffed, strip))[..., : len(frequencies)]
+        spectra = fft.fft2(spectra, axes=(2, 3))
         flat, weights = spectra.reshape(-1, summing.shape[1]), first
         power = np.square(np.abs(flat).T, order="C")
         for _ in range(ROUNDS):
             energy = summing @ (power * weights**2)
             weights = shares(energy / (energy.max(axis=0) + 1e-30) + 4e-5 * prior)
-        spectra = fft.ifft2(
-            (flat * weights.T).reshape(spectra.shape), axes=(2, 3), workers=threads()
-        )
-        windows.add(result, strip, fft.irfft(factor * spectra, times, workers=threads()))
+        spectra = fft.ifft2((flat * weights.T).reshape(spectra.shape), axes=(2, 3))
+        return fft.irfft(factor * spectra, times)
+
+    for strip, found in enumerate(in_threads(unaliased, range(windows.strips))):
+        windows.add(result, strip, found)
     result[::factor] = shots
     return result
 

@@ -11,6 +11,7 @@ from scipy import fft
 
 from demultiple.cube import Array
 from demultiple.devices import serial_blas
+from demultiple.runtime import in_threads
 from demultiple.survey.lapped import Lapped
 
 __all__: list[str] = []
@@ -44,7 +45,8 @@ def extrapolated(sections: Array, gap: int, times: int, fmax: float) -> Array:
 
     windows = Lapped(sections.shape[1:], (MIDPOINTS, times))
     result = np.zeros((gap, *sections.shape[1:]), np.float32)
-    for strip in range(windows.strips):
+
+    def gap_of(strip: int) -> Array:
         # Axes of time window, frequency, offset and midpoint
         known = fft.rfft([windows.cut(section, strip) for section in sections])[..., :live]
         known = known.transpose(1, 3, 0, 2).astype(complex)
@@ -58,10 +60,14 @@ def extrapolated(sections: Array, gap: int, times: int, fmax: float) -> Array:
             )
             found, expected = np.sum(list(fits), axis=0)
             variances = variances * np.sqrt(np.maximum(found, 0) / expected)
+        spectra = np.empty((gap, len(known), MIDPOINTS, live), complex)
         for kind, part in zip(kinds, parts, strict=True):
-            spectra = (kind.predictor(variances) @ part * level).transpose(2, 0, 3, 1)
-            for offset, strips in zip(kind.missing, fft.irfft(spectra, times), strict=True):
-                windows.add(result[offset], strip, strips)
+            spectra[kind.missing] = (kind.predictor(variances) @ part * level).transpose(2, 0, 3, 1)
+        return fft.irfft(spectra, times)
+
+    for strip, found in enumerate(in_threads(gap_of, range(windows.strips))):
+        for section, strips in zip(result, found, strict=True):
+            windows.add(section, strip, strips)
     return result
 
 
