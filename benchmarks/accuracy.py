@@ -1,4 +1,4 @@
-"""Score `process` with no key against fixed settings, on the lines of lines.py. Names choose some.
+"""Score `process` with no key against the textbook and LR, on the lines of lines.py. Names choose some.
 
 Try any change to the defaults here. Noise counts as part of the primaries in the error.
 """
@@ -8,22 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from demultiple.process.line import separate
+from demultiple.process.line import Separated, separate
 from lines import Line, lines
 
-
-def fixed_settings(period: float) -> dict[str, dict[str, Any]]:
-    usual = {"method": "srme", "iterations": 3, "length": 4 * period, "obliquity": True}
-    return {
-        "plain": usual | {"fill": "plain", "obliquity": False},
-        "3 passes": usual,
-        "2 passes": usual | {"iterations": 2},
-        "5 passes": usual | {"iterations": 5},
-        "short filter": usual | {"length": 2 * period},
-        "long filter": usual | {"length": 8 * period},
-        "no obliquity": usual | {"obliquity": False},
-        "LR after": usual | {"method": "lr"},
-    }
+# The method of the papers, on splines and moveout
+TEXTBOOK: dict[str, Any] = {
+    "method": "srme",
+    "iterations": 3,
+    "fill": "plain",
+    "obliquity": False,
+    "spreading": "line",
+    "bubble": 0,
+}
 
 
 def row(line: Line) -> list[str]:
@@ -41,28 +37,24 @@ def row(line: Line) -> list[str]:
     def decibels(error: np.ndarray[Any, Any]) -> float:
         return float(10 * np.log10(np.sum(truth[scored] ** 2) / np.sum(error[scored] ** 2)))
 
-    def score(traces: np.ndarray[Any, Any], **keys: Any) -> float:
-        return decibels(
-            separate(traces + noise, sources, receivers, time.d, **keys).primaries - noise - truth
-        )
+    def line_of(traces: np.ndarray[Any, Any], **keys: Any) -> Separated:
+        return separate(traces + noise, sources, receivers, time.d, **keys)
 
-    fixed = {
-        name: score(recorded, **keys)
-        for name, keys in fixed_settings(0.75 / line.acquisition.frequency).items()
-    }
-    best = max(fixed, key=fixed.__getitem__)
+    def score(traces: np.ndarray[Any, Any], **keys: Any) -> float:
+        return decibels(line_of(traces, **keys).primaries - noise - truth)
+
     scores = (
         decibels(recorded - truth),
-        fixed["plain"],
-        fixed["LR after"],
+        score(recorded, length=3 / line.acquisition.frequency, grid=abs(across.d), **TEXTBOOK),
+        score(recorded, method="lr"),
         score(recorded),
-        score(truth),
     )
-    return [line.name, *(f"{each:.1f}" for each in scores), f"{fixed[best]:.1f} ({best})"]
+    kept = np.array_equal(line_of(truth).primaries, (truth + noise).astype(np.float32))
+    return [line.name, *(f"{each:.1f}" for each in scores), "unchanged" if kept else "CHANGED"]
 
 
 def main() -> None:
-    print("| Line | Input | Plain | LR after | Default | No multiples | Best fixed setting |")
+    print("| Line | Input | Plain | LR after | Default | No multiples |")
     for line in lines():
         if line.name in sys.argv[1:] or not sys.argv[1:]:
             print("|", " | ".join(row(line)), "|", flush=True)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from demultiple import Axis
 from demultiple.measure.scores import snr
@@ -80,13 +81,20 @@ def test_aliased_events_are_interpolated_between_receivers():
         assert snr(found[4:-4], gather(offsets + third * 25 / 3)[4:-4]) > 30
 
 
+def test_a_window_in_which_nothing_is_predicted_gives_a_finite_filter():
+    model, focus = np.zeros((2, 8, 200), "f4")
+    model[:, 100], focus[:, 102:140] = 1, 1
+    data = np.random.default_rng(0).standard_normal(model.shape).astype("f4")
+    found = fit_filter(model, data, 0.004, Band(2, 60, 125, 120), Support(0, 0.1), 0.5, data, focus)
+    assert np.abs(found(model, 200)).max() < 3
+
+
 def test_a_long_causal_filter_is_recovered():
     model = np.random.default_rng(0).standard_normal((40, 340)).astype("f4")
-    model = np.diff(model, prepend=np.float32(0))  # ghosts cut the low frequencies
-    model[:, :60] = 0
+    model[:, :60] = model[:, 310:] = 0
+    model = ndimage.gaussian_filter1d(np.diff(model, prepend=np.float32(0)), 1)
     data = (np.roll(model, -5, 1) - 0.3 * np.roll(model, 25, 1))[:, :300]
-    data[:, :60] *= np.arange(60) > 40
-    band = Band(2, 60, 125, 120)
+    band = Band(2, 40, 125, 80)
     scores = [
         snr(fit_filter(model, data, 0.004, band, Support(0.02, 0.05, tail), 0.5)(model, 300), data)
         for tail in (0, 0.3)

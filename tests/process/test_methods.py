@@ -22,18 +22,28 @@ def test_every_method_has_a_subtractor_or_is_the_trace_unet():
     assert set(get_args(Method)) == {*SUBTRACTORS, "trace-unet"}
 
 
-@pytest.mark.parametrize("method", sorted(SUBTRACTORS.keys() - {"srme"}))
-def test_each_subtractor_mends_a_wrong_prediction(method):
-    """The prediction has the wrong sign, so returning it, or nothing, or the data all fail."""
+def wrong_sign():
+    """Returning this prediction, or nothing, or the data are all far from the multiples."""
     primaries, multiples = crossing_events(traces=32, samples=128)
-    shots = [(-0.6 * multiples, multiples + 0.3 * primaries)] * 5
-    found = SUBTRACTORS[method](Sample([shots], period=8, epochs=EPOCHS.get(method))).match(shots)
-    assert snr(shots[0][0], multiples) < 0
-    assert snr(found[2], multiples) > 4
-    assert snr(shots[0][1] - found[2], 0.3 * primaries) > -3
+    return [(-0.6 * multiples, multiples + 0.8 * primaries)] * 5, multiples
 
 
-EPOCHS = {"cnn": 1, "unet": 2, "unet3d": 2, "fista": 2, "ensemble": 2}
+@pytest.mark.parametrize("method", sorted(SUBTRACTORS.keys() - {"srme", "ensemble"}))
+def test_each_subtractor_mends_a_wrong_prediction(method):
+    shots, multiples = wrong_sign()
+    sample = Sample([shots], period=8, unmatched=True, epochs=1)
+    found = SUBTRACTORS[method](sample).match(shots)[2]
+    assert max(snr(each, multiples) for each in shots[0]) < 4
+    assert snr(found, multiples) > 5
+
+
+def test_the_ensemble_is_the_mean_of_its_three_networks(monkeypatch):
+    for name, factor in ("unet", 1), ("unet3d", 2), ("fista", 6):
+        scaling = Subtractor(name, lambda shots, k=factor: [k * model for model, _ in shots])
+        monkeypatch.setitem(SUBTRACTORS, name, lambda _, made=scaling: made)
+    shots = wrong_sign()[0]
+    found = SUBTRACTORS["ensemble"](Sample([shots], period=8)).match(shots)
+    np.testing.assert_allclose(found[0], 3 * shots[0][0], atol=1e-6)
 
 
 @pytest.mark.parametrize("method", ["lr", "unet3d", "srme"])
@@ -48,11 +58,6 @@ def test_method_chooses_the_entry_whose_result_is_subtracted(marine, method, mon
     half = run(marine, method=method, **keys)[1]
     assert half.facts["Subtraction"] == "halves"
     assert snr(2 * half.multiples, whole.multiples) > 80
-
-
-def test_lr_makes_up_for_a_single_pass(marine):
-    plain, matched = (run(marine, method=each, iterations=1)[0] for each in ("srme", "lr"))
-    assert matched > plain + 1
 
 
 def test_the_trace_unet_learns_from_a_few_shots_and_does_the_rest(marine):

@@ -25,7 +25,7 @@ LENGTHS = 2.5, 4, 6, 10
 # A long filter fits primaries, so each period of it must lower the misfit by this share.
 PRICE = 4e-4
 # Lengths of the causal tail to choose among, in s, and the dB of misfit that a second must gain
-BUBBLES, BUBBLE_PRICE = (0.0, 0.3, 0.6), 0.015
+BUBBLES, BUBBLE_PRICE = (0.3, 0.6), 0.015
 MOST_PASSES = 6
 # Passes end when one changes the multiples by less than this share of their energy.
 SETTLED = 3e-3
@@ -138,7 +138,7 @@ def _local_filter(
     A lone shot predicts that multiple best. Where the beds under it dip otherwise, the later ones
     are mistimed, and a filter for all of them gives up the high frequencies.
     """
-    shorter = replace(support, bubble=min(support.bubble, BUBBLES[1]))
+    shorter = replace(support, bubble=min(support.bubble, BUBBLES[0]))
     local = trial.fit(traces, shorter, EARLY_POWER, focus=floor)[0]
     bold, timid = (np.sum((f(traces, floor.shape[1]) * floor) ** 2) for f in (local, shaping))
     return local if bold > TIMID * timid else None
@@ -153,12 +153,12 @@ def _weigh(trial: Trial, traces: Array, support: Support, floor: Array | None) -
         -trial.misfit(trial.fit(each, support, EARLY_POWER, trial.data)[1]) for each in models
     ]
     if floor is None or not (before := np.sum((trial.data * floor) ** 2)):
-        return Evidence(record[0], max(record[1:]))
+        return Evidence(support.delay, record[0], max(record[1:]))
     # A long filter could fit anything in so short a window.
     short = Support(support.delay, support.length, min(support.bubble, support.length))
     left = (trial.fit(each, short, EARLY_POWER, trial.data, floor)[1] * floor for each in models)
     along = [float(10 * np.log10(before / (np.sum(each**2) + 1e-6 * before))) for each in left]
-    return Evidence(record[0], max(record[1:]), along[0], max(along[1:]))
+    return Evidence(support.delay, record[0], max(record[1:]), along[0], max(along[1:]))
 
 
 def _with_or_without(trial: Trial, support: Support) -> Ghosts | None:
@@ -173,22 +173,26 @@ def _mean_magnitude(trial: Trial, traces: Array, support: Support) -> float:
     return float(np.abs(trial.fit(traces, support, LAST_POWER)[1]).mean())
 
 
-def _lengths(trial: Trial, delay: float, hints: Hints) -> list[float]:
-    """Moved earlier by the water's own time, a prediction would fit the primaries."""
+def _lengths(trial: Trial, support: Support, hints: Hints) -> list[float]:
+    """Moved earlier by the water's own time, a prediction would fit the primaries.
+
+    A causal tail cannot reach them, and does most of what a long centred filter would.
+    """
     time, period = trial.field.line.grid.time, 1 / trial.band.centre
     longest = time.n * time.d / 4
     if hints.shallowest is not None:
-        longest = min(longest, max(0.6 * (hints.shallowest - delay), 2 * period))
-    return [min(periods * period, longest) for periods in LENGTHS]
+        share = 0.6 if support.bubble else 1.3
+        longest = min(longest, max(share * (hints.shallowest - support.delay), 2 * period))
+    return [min(each * period, longest) for each in LENGTHS[: 2 if support.bubble else None]]
 
 
 def _first_support(trial: Trial, traces: Array, settings: Settings, hints: Hints) -> Support:
     time, delay = trial.field.line.grid.time, settings.delay
     if delay is None:
         delay = time.d * find_lag(trial.data, traces, time)
-    bubble = min(BUBBLES[1], time.n * time.d / 4) if settings.bubble is None else settings.bubble
-    delay = time.d * round(delay / time.d)
-    return Support(delay, settings.length or _lengths(trial, delay, hints)[1], bubble)
+    bubble = min(BUBBLES[0], time.n * time.d / 4) if settings.bubble is None else settings.bubble
+    support = Support(time.d * round(delay / time.d), 0, bubble)
+    return replace(support, length=settings.length or _lengths(trial, support, hints)[1])
 
 
 def _last_support(
@@ -196,24 +200,28 @@ def _last_support(
 ) -> Support:
     """Return the shortest filter that no longer one clearly betters."""
     time = trial.field.line.grid.time
+
+    def of_best_length(start: Support) -> Support:
+        lengths = [settings.length] if settings.length else sorted({*_lengths(trial, start, hints)})
+        return min(
+            (replace(start, length=each) for each in lengths),
+            key=lambda each: (
+                _mean_magnitude(trial, traces, each) * (1 + PRICE * each.length * trial.band.centre)
+            ),
+        )
+
     if settings.bubble is None:
+        centred = replace(support, bubble=0.0)
+        # On a few shots a tail fits much by chance, so it must beat the best centred filter.
+        if trial.field.line.grid.layered:
+            centred = of_best_length(centred)
+        tails = [replace(support, bubble=each) for each in BUBBLES if each <= time.n * time.d / 2]
         residual = trial.fit(traces, support, EARLY_POWER)[1]
         support = min(
-            (replace(support, bubble=each) for each in BUBBLES if each <= time.n * time.d / 2),
+            [centred, *tails],
             key=lambda each: (
                 trial.misfit(trial.fit(traces, each, LAST_POWER, residual)[1])
                 + BUBBLE_PRICE * each.bubble
             ),
         )
-    if settings.length is None:
-        # A causal tail does what a long filter would, and cannot reach the primaries.
-        lengths = sorted(
-            set(_lengths(trial, support.delay, hints)[: 2 if support.bubble else None])
-        )
-        support = min(
-            (replace(support, length=each) for each in lengths),
-            key=lambda each: (
-                _mean_magnitude(trial, traces, each) * (1 + PRICE * each.length * trial.band.centre)
-            ),
-        )
-    return support
+    return of_best_length(support)

@@ -55,7 +55,7 @@ class Storage:
 def _from_the_line(
     line: RegularLine, transform: Transform, gain: Array, storage: Storage
 ) -> Predictor:
-    """P(k, r) is the line itself: 2-D SRME. Its spectrum is stored, so any shot can be done alone."""
+    """P(k, r) is the line itself: 2-D SRME. With its spectrum stored, any shot can go alone."""
     nodes, width = len(line.grid.nodes), len(line.grid.offsets)
     stored = [
         storage.scratch.array(

@@ -131,7 +131,11 @@ def _refined(
 
     power = np.sum(np.abs(transformed(model[:, centre : centre + n] * weights)) ** 2, axis=0)
     autocorrelation = fft.irfft(power.astype(float), size)[:count]
-    damping = DAMPING * autocorrelation[0] + 1e-30
+    # The prediction may be next to nothing where the weights are, and yet not at other lags.
+    least = float(weights.max()) ** 2 * float(
+        np.vdot(model, model) + 1e-3 * np.vdot(target, target)
+    )
+    damping = DAMPING * autocorrelation[0] + 1e-9 * least + 1e-30
     toeplitz = linalg.cho_factor(linalg.toeplitz(autocorrelation) + damping * np.eye(count))
     squares = weights**2
     gradient = adjoint(squares * (target - fitted)) - damping * taps

@@ -11,7 +11,9 @@ from demultiple.cube import Array, Axis
 from demultiple.measure.arrivals import periodicity
 from demultiple.predict.evidence import Evidence
 from demultiple.predict.water_layer import first_multiple_window
+from demultiple.sampling import sample_at
 from demultiple.subtract import residual
+from demultiple.survey.geometry import WATER_VELOCITY
 
 __all__: list[str] = []
 
@@ -21,7 +23,7 @@ Verdict = Literal["removed", "doubtful", "nothing removed"]
 CLEAR_FALL = 6.0  # dB
 LEAST_FALL = 0.3  # dB
 LITTLE_LEFT = 1.2  # dB over a decoy's
-MOST_UNEXPLAINED = 0.3
+MOST_UNEXPLAINED, MOST_REMAINING = 0.3, 0.15
 NEAR_TRACES = 6
 
 
@@ -42,14 +44,16 @@ class Measures:
 
     `fall` is in the local energy along the subtracted multiples, and `floor_fall` in the energy
     along the sea floor's first one, in dB. `leftover` is by how many dB a local fit of the
-    prediction finds more in what SRME left than it does with decoys. `unexplained` is the energy
-    by which the subtractor departed from the prediction beyond that, over the prediction's own.
-    `periodicity_*` is the near traces' autocorrelation at the water's period.
+    prediction finds more in what SRME left than it does with decoys. `remaining` is the energy that
+    it finds beyond theirs in the output, over that of the subtracted multiples. `unexplained` is
+    the energy by which the subtractor departed from the prediction beyond the leftover, over the
+    prediction's own. `periodicity_*` is the near traces' autocorrelation at the water's period.
     """
 
     fall: float
     floor_fall: float | None
     leftover: float
+    remaining: float
     unexplained: float
     periodicity_before: float
     periodicity_after: float
@@ -58,11 +62,9 @@ class Measures:
 def measure(shots: Sequence[Shot], time: Axis, period: float) -> Measures:
     """`period` is the data's usual one, in samples."""
     gain = time_gain(time)
-    weighted, weights = np.sum(
-        [local_fall(s.data, s.multiples, gain, period) for s in shots], axis=0
-    )
+    weighted, weights = np.hstack([local_fall(s.data, s.multiples, gain, period) for s in shots])
     matching = residual.calibrate([(s.multiples, s.data) for s in shots], period, False)
-    found = chance = predicted = departed = 0.0
+    found = chance = still = predicted = taken = departed = 0.0
     for shot in shots:
         found += _energy(gain * matching.correction(shot.predicted, shot.data - shot.predicted))
         chance += np.mean(
@@ -71,36 +73,34 @@ def measure(shots: Sequence[Shot], time: Axis, period: float) -> Measures:
                 for decoy in residual.decoys(shot.predicted, period)
             ]
         )
+        still += _energy(gain * matching.correction(shot.predicted, shot.data - shot.multiples))
+        taken += _energy(gain * shot.multiples)
         predicted += _energy(gain * shot.predicted)
         departed += _energy(gain * (shot.multiples - shot.predicted))
-    nearest = [np.argsort(np.abs(shot.offsets))[:NEAR_TRACES] for shot in shots]
-    before, removed = (
-        np.concatenate(
-            [getattr(shot, part)[near] for shot, near in zip(shots, nearest, strict=True)]
-        )
-        for part in ("data", "multiples")
-    )
     return Measures(
         float(weighted.sum() / (weights.sum() or 1)),
         _floor_fall(shots, time),
         _decibels(found, chance),
+        float(max(still - chance, 0) / taken) if taken else 0.0,
         float(max(departed - 2 * max(found - chance, 0), 0) / (predicted or 1)),
-        periodicity(before, time),
-        periodicity(before - removed, time),
+        float(np.mean([_periodicity(s.data, s.offsets, time) for s in shots])),
+        float(np.mean([_periodicity(s.data - s.multiples, s.offsets, time) for s in shots])),
     )
 
 
 def judge(evidence: Evidence, measures: Measures, guarded: bool) -> Verdict:
     """Multiples count as removed if the energy along them falls clearly. Under strong primaries or
-    noise it cannot, and then it is enough that the prediction is sure and nothing like it is left.
+    noise it cannot, and then it is enough that nothing like the prediction is left.
 
-    A subtractor that is not `guarded` by decoys must also have kept near the prediction.
+    Either way the evidence must be sure, little may remain, and a subtractor that is not `guarded`
+    by decoys must have kept near the prediction.
     """
     if not evidence.convincing or measures.fall < LEAST_FALL:
         return "nothing removed"
-    if not guarded and measures.unexplained > MOST_UNEXPLAINED:
+    strayed = not guarded and measures.unexplained > MOST_UNEXPLAINED
+    if strayed or not evidence.sure or measures.remaining > MOST_REMAINING:
         return "doubtful"
-    clean = evidence.strong and measures.leftover < LITTLE_LEFT
+    clean = measures.leftover < LITTLE_LEFT and evidence.record > 4 * evidence.record_decoy
     return "removed" if clean or measures.fall >= CLEAR_FALL else "doubtful"
 
 
@@ -127,6 +127,14 @@ def _floor_fall(shots: Sequence[Shot], time: Axis) -> float | None:
         before += _energy(window * shot.data)
         after += _energy(window * (shot.data - shot.multiples))
     return _decibels(before, after) if before else None
+
+
+def _periodicity(traces: Array, offsets: Array, time: Axis) -> float:
+    """Only at zero offset do the multiples repeat evenly, so the near traces are stacked there."""
+    near = np.argsort(np.abs(offsets))[:NEAR_TRACES]
+    arrivals = np.hypot(time.coordinates, offsets[near, None] / WATER_VELOCITY)
+    stack = sample_at(traces[near], (arrivals - time.o) / time.d).sum(axis=0, keepdims=True)
+    return periodicity(stack * time_gain(time), time)
 
 
 def _energy(traces: Array) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from demultiple.predict.band import Band
+from demultiple.predict.evidence import LATE_WAVELET
 from demultiple.predict.iteration import SurfaceOperator, Wavefield
 from demultiple.predict.line_operator import EXPONENTS
 from demultiple.predict.transform import aliased_above
@@ -14,7 +15,6 @@ from demultiple.survey.geometry import WATER_VELOCITY
 
 __all__: list[str] = []
 
-LATE_WAVELET = 0.15  # s
 MANY_BAD = 0.2  # of the traces
 
 
@@ -34,6 +34,11 @@ def diagnose(
                 "The prediction fits no better than a mistimed one. The line may have no surface "
                 "multiples, or have had moveout or an AGC. Otherwise check the time of the first "
                 "sample (start=) and the offsets (near_offset=, group_spacing=, feet=)."
+            )
+        elif not operator.evidence.sure:
+            causes.append(
+                "What was removed may be primaries that run beside the predicted multiples; look "
+                "at multiples= or report=."
             )
         warnings += causes or [
             "The prediction fits only in part, as under cross-line dip or strong feather. Check "
@@ -90,5 +95,5 @@ def _causes(
         )
     if (bad := 1 - line.usable.mean()) > MANY_BAD:
         yield f"{bad:.0%} of the traces were kept out of the prediction; check them and kill=."
-    if measures.unexplained > MOST_UNEXPLAINED and operator.evidence.strong and not operator.local:
+    if measures.unexplained > MOST_UNEXPLAINED and operator.evidence.sure and not operator.local:
         yield "The subtractor took much that was not predicted, perhaps primaries; try method=auto."

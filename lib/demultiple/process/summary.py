@@ -83,8 +83,9 @@ def run_facts(found: Separation) -> dict[str, str]:
 
 def summary(found: Separation) -> dict[str, Any]:
     """docs/formats.md describes the entries."""
-    evidence = {f"evidence_{key}": value for key, value in asdict(found.operator.evidence).items()}
-    measures = asdict(found.measures) | evidence
+    evidence = asdict(found.operator.evidence)
+    measures = asdict(found.measures)
+    measures |= {f"evidence_{key}": value for key, value in evidence.items() if key != "delay"}
     return {
         "version": VERSION,
         "verdict": found.verdict,

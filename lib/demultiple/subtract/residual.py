@@ -31,7 +31,8 @@ DECOYS = -2.3, 3.4  # periods
 # A correction must explain this many times as much as a decoy's.
 CLEARLY = 1.5
 DAMPING = 0.15
-ROUNDS = 2
+# Rounds end when one changes the multiples by less than this share of their energy.
+MOST_ROUNDS, SETTLED = 5, 0.003
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Matching:
     def __call__(self, multiples: Array, data: Array) -> Array:
         """Return the corrected multiples of a gather (traces, times)."""
         model, multiples = multiples, multiples * (not self.unmatched)
-        for _ in range(ROUNDS + self.unmatched):
+        for _ in range(MOST_ROUNDS):
             fit = self.fit(model, data - multiples)
             # A prediction is wrong all down a trace, and a primary runs beside it only briefly.
             explained, weight = (
@@ -58,7 +59,10 @@ class Matching:
                 for each in (fit.explained * fit.presence, fit.presence)
             )
             trust = np.clip(1 - CLEARLY * self.chance * weight / (explained + 1e-20), 0, 1)
-            model = multiples = multiples + self._applied(fit, trust)
+            change = self._applied(fit, trust)
+            model = multiples = multiples + change
+            if np.vdot(change, change) <= SETTLED * np.vdot(multiples, multiples):
+                break
         return multiples
 
     def correction(self, model: Array, left: Array) -> Array:
