@@ -1,4 +1,4 @@
-"""Score `process` with no key against the textbook and LR, on the lines of lines.py. Names choose some.
+"""Score `process` against the textbook and LR, on the lines of lines.py. Names choose some.
 
 Try any change to the defaults here. Noise counts as part of the primaries in the error.
 """
