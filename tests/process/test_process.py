@@ -163,3 +163,15 @@ def test_a_dead_section_of_the_cable(line):
     line.traces[np.isin(line.fields[FIELD.offset], -25 * np.arange(12, 20))] = 0
     line.scored &= line.traces.any(axis=1)
     assert line.gain() > 8
+
+
+def test_near_channels_that_are_left_out_are_filled_in_like_the_gap(line):
+    line.fields[FIELD.TraceNumber] = 1 - line.fields[FIELD.offset] / 25
+    assert line.gain(line.primaries("kill=1-3")) > 10
+
+
+def test_a_wrong_first_guess_at_the_delay_is_revised(line, monkeypatch):
+    line.keep((line.fields[FIELD.offset] <= -100) & (line.fields[FIELD.FieldRecord] % 2 == 0))
+    expected = line.primaries("iterations=2")
+    monkeypatch.setattr("demultiple.process.stages.rough_delay", lambda *_: 0.3)
+    assert snr(line.primaries("iterations=2"), expected) > 40

@@ -109,6 +109,10 @@ class Scratch:
         """Note some progress, or a result, that JSON can hold."""
         self._facts[name] = value
 
+    def recall(self, name: str) -> Any:
+        """Return what was remembered, or None."""
+        return self._facts.get(name)
+
     def once(self, name: str, work: Callable[[], Value]) -> Value:
         """Do some work, unless an earlier run did."""
         if name not in self._facts:

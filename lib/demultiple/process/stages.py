@@ -46,6 +46,12 @@ def separate_line(line: EditedLine, grid: Grid, choices: Choices, scratch: Scrat
 
     regular = _regularise(line, grid, band, choices.srme, scratch)
     field, operator = _estimate(line, regular, band, choices, scratch)
+    if _misled(regular, operator, band) and scratch.recall("revised delay") is None:
+        for stage in "recorded", "filled", "spectrum", "line ":
+            scratch.discard(stage)
+        scratch.remember("revised delay", operator.delay)
+        regular = _regularise(line, grid, band, choices.srme, scratch)
+        field, operator = _estimate(line, regular, band, choices, scratch)
     predict: Multiples = partial(predict_multiples, field, operator)
     predicted = None
     if choices.method != "trace-unet":
@@ -87,11 +93,17 @@ def _regularise(
     read, slopes = line.prepared, None
     if grid.layered:
         slopes = find_dips(read, grid, band, settings.dip, line.sea_floor_times, scratch)
-    delay = scratch.once(
-        "delay", partial(rough_delay, read, grid, band, settings, _sample(grid), slopes)
-    )
+    if (delay := scratch.recall("revised delay")) is None:
+        rough = partial(rough_delay, read, grid, band, settings, _sample(grid), slopes)
+        delay = scratch.once("delay", rough)
     regular = regularise(read, grid, delay, settings.fill, 1 / band.centre, band.high, scratch)
     return replace(regular, slopes=slopes)
+
+
+def _misled(regular: RegularLine, operator: SurfaceOperator, band: Band) -> bool:
+    """Over a rugged floor, lone shots can give the regularisation a wrong delay of the wavelet."""
+    wrong = abs(operator.delay - regular.delay) > max(1 / band.centre, 0.04)
+    return wrong and operator.evidence.convincing and not regular.grid.layered
 
 
 def _estimate(

@@ -52,7 +52,9 @@ class Grid:
         self.spacing = typical(steps) or typical(np.diff(self.sources)) or 1.0
         self.shot_spacing = typical(np.diff(self.sources)) or self.spacing
         self.offset_cells = round(np.abs(geometry.offsets).max() / self.spacing)
-        nearest = [np.abs(geometry.offsets[shot]).min() for shot in self.shots]
+        # Bad near channels widen the gap.
+        usable = filter(len, map(self.usable_traces, range(len(self.shots))))
+        nearest = [np.abs(geometry.offsets[shot]).min() for shot in usable]
         self.gap = round(np.quantile(nearest, 0.25, method="lower") / self.spacing)
         if self.offset_cells > min(MOST_OFFSETS, SPARSEST * max(map(len, self.shots))):
             raise InputError(
