@@ -1,4 +1,4 @@
-"""Processor time and peak memory of `process` on a long line, or with `sigsbee` on a large one.
+"""Processor time and peak memory of `process` on a long line, or with `sigsbee` on a long cable.
 
 The shots are one modelled by formula, repeated with a gain: their content does not decide the cost.
 """
@@ -47,8 +47,8 @@ def cost(
 
 def main() -> None:
     if sys.argv[1:] == ["sigsbee"]:
-        seconds, memory = cost(Axis(1500, 0, 0.008), Axis(348, 0, 22.86), Axis(496, 0, 45.72), 16)
-        print(f"496 x 348 x 1,500: {seconds:.0f} s, {memory:.2f} GB")
+        seconds, memory = cost(Axis(1500, 0, 0.008), Axis(348, 0, 22.86), Axis(100, 0, 45.72), 16)
+        print(f"100 x 348 x 1,500: {seconds:.0f} s, {memory:.2f} GB")
         return
     short, long = (
         cost(Axis(376, 0, 0.008), Axis(76, -100, -25), Axis(count, 0, 50), 12)

@@ -183,6 +183,14 @@ def test_a_chapter_and_the_book_share_products_and_scales_are_cached():
     assert "Did you mean SCALE=?" in failure("scale=smoke")
 
 
+def test_a_fetched_file_may_end_in_a_number():
+    recipe('Fetch("shot.30")\nFlow("v", "shot.30", "rawread file=$SOURCE n1=2")', "paper")
+    Path("data").mkdir()
+    np.array([1, 2], "f4").tofile("data/shot.30")
+    build(folder="paper", env={**os.environ, "DEMULTIPLE_DATA": str(Path("data").resolve())})
+    assert rsf.read("paper/v.rsf").values.tolist() == [1, 2]
+
+
 def test_fetch_finds_a_file_or_says_how_to_get_it():
     recipe(
         'Fetch("my.bin", "a server\'s folder")\nFlow("v", "my.bin", "rawread file=$SOURCE n1=2")',

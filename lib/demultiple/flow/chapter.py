@@ -53,6 +53,7 @@ class Chapter:
         self.nodes: list[Node] = []
         self.makers: dict[str, Step] = {}
         self.missing: dict[str, str] = {}
+        self._fetched: set[str] = set()
         self.results: dict[str, tuple[list[Path], str]] = {}
         self.options: dict[str, str] = {}  # those that are not at their defaults
 
@@ -94,7 +95,9 @@ class Chapter:
             names = [names]
         paths = []
         for name in names:
-            if isinstance(name, str | os.PathLike) or hasattr(name, "abspath"):
+            if isinstance(name, str) and "." in name and name in self._fetched:  # such as ozdata.30
+                paths.append(self.folder / name)
+            elif isinstance(name, str | os.PathLike) or hasattr(name, "abspath"):
                 paths.append(_path(self.folder, os.fspath(getattr(name, "abspath", name)), suffix))
             else:
                 paths += self.paths(name, suffix)
@@ -184,6 +187,7 @@ class Chapter:
     def fetch(self, name: str, sha256: str | None) -> bool:
         """Link a public file into the folder. If it is missing, only what needs it fails."""
         link = self.folder / name
+        self._fetched.add(name)
         if file_node(link).has_builder():
             return bool(file_node(link).sources)
         if link.is_file() and not link.is_symlink():  # the user's own copy
