@@ -53,8 +53,8 @@ class Grid:
         self.shot_spacing = typical(np.diff(self.sources)) or self.spacing
         self.offset_cells = round(np.abs(geometry.offsets).max() / self.spacing)
         # Bad near channels widen the gap.
-        usable = filter(len, map(self.usable_traces, range(len(self.shots))))
-        nearest = [np.abs(geometry.offsets[shot]).min() for shot in usable]
+        kept = filter(len, map(self.usable_traces, range(len(self.shots))))
+        nearest = [np.abs(geometry.offsets[shot]).min() for shot in kept]
         self.gap = round(np.quantile(nearest, 0.25, method="lower") / self.spacing)
         if self.offset_cells > min(MOST_OFFSETS, SPARSEST * max(map(len, self.shots))):
             raise InputError(
