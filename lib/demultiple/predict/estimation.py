@@ -32,6 +32,7 @@ SETTLED = 3e-3
 # The powers of the weights. Those of the earlier passes are milder: the late multiples, which the
 # weights favour, are still too strong then.
 EARLY_POWER, LAST_POWER = 0.5, 1.0
+# That of the last pass too, if the filter has a tail: it fitted point sources' lines better.
 FIELD_POWER = 0.5
 # The first multiple stands clear of the others in water this many periods deep.
 DEEP = 12

@@ -46,8 +46,7 @@ def find_dips(
     known = np.isfinite(water_times) & (water_times > 0)
     count = len(grid.shots)
     if dip is not None:
-        sides = np.array([np.sign(grid.geometry.offsets[shot].sum()) or 1 for shot in grid.shots])
-        return 2 * np.sin(np.radians(dip)) / WATER_VELOCITY * sides if dip else None
+        return 2 * np.sin(np.radians(dip)) / WATER_VELOCITY * grid.cable_sides if dip else None
     transform = plan_transform(grid, band, 0.1, 0, bounce_factor(grid, band, None))
     slopes = scratch.array("dips", (count,), float)
 

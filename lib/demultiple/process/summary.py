@@ -51,8 +51,7 @@ def chosen_settings(found: Separation) -> dict[str, Any]:
     if ghosts:
         settings |= dict(zip(("source_depth", "cable_depth"), ghosts.depths, strict=True))
     if slopes is not None:
-        sides = [np.sign(grid.geometry.offsets[shot].sum()) or 1 for shot in grid.shots]
-        sine = np.median(slopes * sides) * WATER_VELOCITY / 2
+        sine = np.median(slopes * grid.cable_sides) * WATER_VELOCITY / 2
         settings["dip"] = round(float(np.degrees(np.arcsin(sine))), 1)
     return settings
 

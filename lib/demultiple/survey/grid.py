@@ -94,6 +94,11 @@ class Grid:
     def offsets(self) -> Array:
         return self.spacing * np.arange(-self.offset_cells, self.offset_cells + 1)
 
+    @property
+    def cable_sides(self) -> Array:
+        """For each shot, 1 if its cable lies mostly towards larger positions, or else -1."""
+        return np.array([np.sign(self.geometry.offsets[shot].sum()) or 1 for shot in self.shots])
+
     def nearest_nodes(self, positions: Array) -> Array:
         return np.rint((positions - self.nodes[0]) / self.spacing).astype(int)
 
